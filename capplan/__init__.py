@@ -1,0 +1,1 @@
+"""Plan municipal solid waste systems."""

@@ -1,0 +1,1 @@
+"""The one formulation, and the ways to solve it."""
