@@ -1,0 +1,11 @@
+"""Defaults that the commands and the Python functions share."""
+
+SOLVER = "highs"
+GAP = 1e-4
+SEED = 1
+WITHIN = 0.05
+COUNT = 5
+# Seconds.
+TIME_LIMIT = 300.0
+SEARCH_TIME_LIMIT = 90.0
+STUDY_TIME_LIMIT = 240.0

@@ -1,0 +1,197 @@
+"""The one module that imports OR-Tools.
+
+It talks to MathOpt in protos, since the Python objects above them cost more than a small solve.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from ortools.math_opt import (
+    callback_pb2,
+    model_parameters_pb2,
+    model_pb2,
+    model_update_pb2,
+    parameters_pb2,
+    result_pb2,
+)
+from ortools.math_opt.core.python import solver as core
+
+from capplan.arrays import Floats, Ints
+from capplan.errors import CapplanError
+from capplan.model.program import Program
+
+SOLVERS = {
+    "highs": parameters_pb2.SOLVER_TYPE_HIGHS,
+    "scip": parameters_pb2.SOLVER_TYPE_GSCIP,
+    "cp-sat": parameters_pb2.SOLVER_TYPE_CP_SAT,
+}
+_NO_CALLBACK = callback_pb2.CallbackRegistrationProto()
+_NO_SETUP = parameters_pb2.SolverInitializerProto()
+_INFEASIBLE = {
+    result_pb2.TERMINATION_REASON_INFEASIBLE,
+    # Every variable has bounds, so nothing is unbounded.
+    result_pb2.TERMINATION_REASON_INFEASIBLE_OR_UNBOUNDED,
+}
+_STOPPED = {result_pb2.TERMINATION_REASON_FEASIBLE, result_pb2.TERMINATION_REASON_NO_SOLUTION_FOUND}
+
+
+@dataclass(frozen=True)
+class Solution:
+    """`stopped` means that time ran out; there may or may not be values."""
+
+    status: Literal["optimal", "stopped", "infeasible"]
+    values: Floats | None = None
+    objective: float = math.inf
+    bound: float = -math.inf
+    # Of a linear program: the objective's change per unit of each row's and variable's bound.
+    row_prices: Floats | None = None
+    reduced_costs: Floats | None = None
+
+
+def run(
+    program: Program,
+    solver: str,
+    *,
+    gap: float = 0.0,
+    seconds: float = math.inf,
+    start: Floats | None = None,
+    options: Mapping[str, Any] | None = None,
+    log: Callable[[list[str]], None] | None = None,
+) -> Solution:
+    """One call of a solver, which nothing can interrupt. `options` are the solver's own."""
+    parameters = parameters_pb2.SolveParametersProto()
+    hints = model_parameters_pb2.ModelSolveParametersProto()
+    if seconds < 1e8:
+        parameters.time_limit.FromMicroseconds(max(int(seconds * 1e6), 1))
+    if program.integer.any() or program.squares:
+        parameters.relative_gap_tolerance = gap
+    if start is not None:
+        _fill(hints.solution_hints.add().variable_values, np.arange(len(start)), start)
+    for name, value in (options or {}).items():
+        _set_option(parameters, solver, name, value)
+    arguments = (_NO_SETUP, parameters, hints, log, _NO_CALLBACK, None, None)
+    try:
+        return _solution(core.solve(_proto(program), SOLVERS[solver], *arguments), solver)
+    except Exception as error:
+        raise _failure(solver, error) from error
+
+
+class Relaxation:
+    """A program without its integrality, solved again and again from the last basis."""
+
+    def __init__(self, program: Program) -> None:
+        self._program = program.copy()
+        self._program.integer[:] = False
+        self._solver = core.new(parameters_pb2.SOLVER_TYPE_GLOP, _proto(self._program), _NO_SETUP)
+        self._parameters = parameters_pb2.SolveParametersProto()
+        # With presolve, GLOP would throw the last basis away.
+        self._parameters.glop.use_preprocessing = False
+        self._parameters.glop.use_dual_simplex = True
+        self._wanted = model_parameters_pb2.ModelSolveParametersProto()
+        self._wanted.dual_values_filter.filter_by_ids = True
+
+    def solve(self, variables: Ints, lower: Floats, upper: Floats) -> Solution:
+        """With these bounds on `variables`, which are in rising order. Bounds stay until changed."""
+        program, update = self._program, model_update_pb2.ModelUpdateProto()
+        for held, new, vector in (
+            (program.lower, lower, update.variable_updates.lower_bounds),
+            (program.upper, upper, update.variable_updates.upper_bounds),
+        ):
+            changed = held[variables] != new
+            _fill(vector, variables[changed], new[changed])
+            held[variables] = new
+        try:
+            self._solver.update(update)
+            found = self._solver.solve(
+                self._parameters, self._wanted, None, _NO_CALLBACK, None, None
+            )
+            return _solution(found, "glop")
+        except Exception:
+            # GLOP gives up now and then on badly scaled cases, where HiGHS does not.
+            return run(program, "highs")
+
+
+def mps(program: Program, names: list[str]) -> str:
+    from ortools.math_opt.io.python import mps_converter
+
+    model = _proto(program)
+    model.name = "capplan"
+    model.variables.names.extend(names)
+    model.linear_constraints.names.extend(f"row{row}" for row in range(len(program.row_lower)))
+    return str(mps_converter.model_proto_to_mps(model))
+
+
+def _proto(program: Program) -> Any:
+    model = model_pb2.ModelProto()
+    model.variables.ids.extend(range(len(program.cost)))
+    model.variables.lower_bounds.extend(program.lower.tolist())
+    model.variables.upper_bounds.extend(program.upper.tolist())
+    model.variables.integers.extend(program.integer.tolist())
+    model.objective.offset = program.constant
+    priced = np.flatnonzero(program.cost)
+    _fill(model.objective.linear_coefficients, priced, program.cost[priced])
+    for variable, factor in sorted(program.squares.items()):
+        model.objective.quadratic_coefficients.row_ids.append(variable)
+        model.objective.quadratic_coefficients.column_ids.append(variable)
+        model.objective.quadratic_coefficients.coefficients.append(factor)
+    model.linear_constraints.ids.extend(range(len(program.row_lower)))
+    model.linear_constraints.lower_bounds.extend(program.row_lower.tolist())
+    model.linear_constraints.upper_bounds.extend(program.row_upper.tolist())
+    rows, variables, factors = program.matrix()
+    model.linear_constraint_matrix.row_ids.extend(rows.tolist())
+    model.linear_constraint_matrix.column_ids.extend(variables.tolist())
+    model.linear_constraint_matrix.coefficients.extend(factors.tolist())
+    return model
+
+
+def _fill(vector: Any, indexes: Ints, values: Floats) -> None:
+    vector.ids.extend(indexes.tolist())
+    vector.values.extend(values.tolist())
+
+
+def _set_option(parameters: Any, solver: str, name: str, value: Any) -> None:
+    if solver == "cp-sat":
+        setattr(parameters.cp_sat, name, value)
+    elif solver == "highs":
+        kind = {bool: "bool", int: "int", float: "double", str: "string"}[type(value)]
+        getattr(parameters.highs, f"{kind}_options")[name] = value
+    else:
+        kind = {bool: "bool", int: "int", float: "real", str: "char"}[type(value)]
+        getattr(parameters.gscip, f"{kind}_params")[name] = value
+
+
+def _solution(result: Any, solver: str) -> Solution:
+    reason = result.termination.reason
+    if reason in _INFEASIBLE:
+        return Solution("infeasible", bound=math.inf)
+    optimal = reason == result_pb2.TERMINATION_REASON_OPTIMAL
+    if not optimal and reason not in _STOPPED:
+        raise RuntimeError(f"{result_pb2.TerminationReasonProto.Name(reason)} from {solver}")
+    bound = result.termination.objective_bounds.dual_bound
+    best = result.solutions[0] if result.solutions else None
+    if best is None or reason == result_pb2.TERMINATION_REASON_NO_SOLUTION_FOUND:
+        return Solution("stopped", bound=bound)
+    primal, dual = best.primal_solution, best.dual_solution
+    priced = optimal and best.HasField("dual_solution")
+    return Solution(
+        "optimal" if optimal else "stopped",
+        _array(primal.variable_values),
+        primal.objective_value,
+        primal.objective_value if priced else bound,
+        _array(dual.dual_values) if priced else None,
+        _array(dual.reduced_costs) if priced else None,
+    )
+
+
+def _array(vector: Any) -> Floats:
+    return np.array(vector.values[:], dtype=float)
+
+
+def _failure(solver: str, error: Exception) -> CapplanError:
+    return CapplanError(
+        f"The solver {solver} failed ({error}). Try another --solver, "
+        "and look for numbers of very different sizes in the case."
+    )

@@ -1,0 +1,307 @@
+"""A case as arrays, with every estimate given a value."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from capplan.arrays import Flags, Floats, sum_by
+from capplan.case.schema import Case
+from capplan.layout import Layout
+from sim.distributions import Distribution
+
+MORE_IS_FAVOURABLE = {
+    "periods.budget",
+    "periods.max_emissions",
+    "composition.share",
+    "facilities.revenue",
+    "facilities.capacity",
+    "facilities.total_capacity",
+    "options.size",
+    "options.total",
+}
+_SIGNED = {"cost", "revenue", "emissions", "scale_cost", "haul_cost", "scale_power"}
+_SHARES = {"share", "min_share", "diversion"}
+_CURVE = ("scale_cost", "scale_flow", "scale_power")
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A cell of the case that holds an interval or a distribution."""
+
+    address: str
+    field: str
+    # Where in the field each of its distributions goes.
+    cells: tuple[tuple[tuple[int, ...], Distribution], ...]
+    more_is_favourable: bool
+    # Estimates with the same number share one draw.
+    draw: int
+
+    def legal(self, value: ArrayLike) -> Floats:
+        """A normal's tail must not make an amount negative, nor a share more than all."""
+        column = self.address.rpartition(".")[2]
+        least = {"scale_flow": 1e-9, "scale_power": -0.999}.get(
+            column, -math.inf if column in _SIGNED else 0.0
+        )
+        return np.clip(np.asarray(value, dtype=float), least, 1 if column in _SHARES else math.inf)
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """The numbers of a case, one array per column: [row] or [row, period].
+
+    In a network from `drawn`, the fields that hold an estimate have one more axis in front, the
+    future, and so has whatever is derived from them.
+    """
+
+    layout: Layout
+    estimates: tuple[Estimate, ...]
+    haul_cost: Floats
+    unserved_cost: Floats  # NaN if the case gives none
+    budget: Floats
+    diversion: Floats
+    max_emissions: Floats
+    generation: Floats
+    composition_share: Floats
+    capacity: Floats
+    total_capacity: Floats
+    minimum: Floats
+    cost: Floats
+    revenue: Floats
+    emissions: Floats
+    fixed_cost: Floats
+    max_builds: Floats
+    storage: Floats
+    scale_cost: Floats
+    scale_flow: Floats
+    scale_power: Floats
+    output_share: Floats
+    size: Floats
+    total: Floats
+    capital: Floats
+    option_fixed_cost: Floats
+    route_cost: Floats
+    km: Floats
+    route_emissions: Floats
+    route_capacity: Floats
+    min_share: Floats
+    route_scale_cost: Floats
+    route_scale_flow: Floats
+    route_scale_power: Floats
+
+    @classmethod
+    def of(cls, case: Case) -> "Network":
+        """The network with every estimate at its mean."""
+        layout = Layout(case)
+        reader = _Reader(layout)
+        fields = reader.read()
+        return cls(layout, tuple(reader.estimates), **fields)
+
+    @property
+    def case(self) -> Case:
+        return self.layout.case
+
+    @property
+    def draws(self) -> int:
+        """How many separate draws make one future."""
+        return max((estimate.draw for estimate in self.estimates), default=-1) + 1
+
+    def at_end(self, *, favourable: bool) -> "Network":
+        """Every estimate at its favourable end, or every one at its unfavourable end."""
+        return self.valued(lambda cell, value: value.ends[cell.more_is_favourable == favourable])
+
+    def drawn(self, misfortune: Floats) -> "Network":
+        """Estimates at the given quantiles, [draw] or [future, draw]: 0 is best and 1 is worst."""
+
+        def pick(cell: Estimate, value: Distribution) -> Floats:
+            chance = misfortune[..., cell.draw]
+            return value.quantile(1 - chance if cell.more_is_favourable else chance)
+
+        return self.valued(pick, misfortune.shape[:-1])
+
+    def valued(
+        self, pick: Callable[[Estimate, Distribution], ArrayLike], futures: tuple[int, ...] = ()
+    ) -> "Network":
+        fields: dict[str, Any] = {}
+        for estimate in self.estimates:
+            if estimate.field not in fields:
+                mean = getattr(self, estimate.field)
+                fields[estimate.field] = np.broadcast_to(mean, futures + mean.shape).copy()
+            for index, value in estimate.cells:
+                fields[estimate.field][(..., *index)] = estimate.legal(pick(estimate, value))
+        return replace(self, **fields)
+
+    @cached_property
+    def share(self) -> Floats:
+        """[source, stream, period]. Stream 0 is `other`; shares that pass 100% are scaled down."""
+        given = self.composition_share
+        nothing = np.zeros((*given.shape[:-2], 1, given.shape[-1]))
+        share = np.concatenate([given, nothing], axis=-2)[..., self.layout.share_row, :]
+        named = share.sum(axis=-2)
+        share /= np.maximum(named, 1)[..., None, :]
+        share[..., 0, :] += np.where(named < 1 - 1e-12, 1 - named, 0)
+        return share
+
+    @cached_property
+    def supply(self) -> Floats:
+        """[source, stream, period]: the rate that must be collected."""
+        return self.generation[..., None, :] * self.share
+
+    @cached_property
+    def haul(self) -> Floats:
+        """[route, period]: money per tonne, before economies of scale."""
+        return self.route_cost + (self.km * self.haul_cost[..., None])[..., None]
+
+    @cached_property
+    def build_costs(self) -> dict[str, Floats]:
+        """By kind, [option, period ordered]: the present value of ordering it."""
+        layout = self.layout
+        ends = np.isfinite(layout.life)
+        unused = np.zeros(layout.retires.shape)
+        unused[ends] = (
+            np.maximum(layout.retires[ends] - layout.horizon, 0) / layout.life[ends, None]
+        )
+        upkeep = self.option_fixed_cost * layout.annuity
+        return {
+            "capital": self.capital * layout.discount[layout.starts],
+            "salvage": -self.capital * unused * layout.discount[-1],
+            "fixed": (layout.serves * upkeep[..., None, :]).sum(axis=-1),
+        }
+
+    def capacity_with(self, ordered: Flags) -> Floats:
+        """[facility, period]: the rate in service, given the options `ordered`."""
+        return self.capacity + self._added(self.size, ordered, self.layout.serves)
+
+    def space_with(self, ordered: Flags) -> Floats:
+        """[facility, period]: all the space that has come into service by then."""
+        added = self._added(self.total, ordered, self.layout.commissioned)
+        return self.total_capacity[..., None] + added
+
+    def minimum_with(self, ordered: Flags) -> Floats:
+        """[facility, period]: the least intake, which binds only where there is capacity."""
+        return self.minimum * ((self.capacity_with(ordered) > 0) & (self.space_with(ordered) > 0))
+
+    def _added(self, amount: Floats, ordered: Flags, present: Flags) -> Floats:
+        by_option = ((amount * ordered)[..., None] * present).sum(axis=-2)
+        layout = self.layout
+        totals = sum_by(
+            layout.option_facility, np.moveaxis(by_option, -2, 0), len(layout.facilities)
+        )
+        return np.moveaxis(totals, 0, -2)
+
+    @property
+    def has_curves(self) -> bool:
+        return bool(self.scale_cost.any() or self.route_scale_cost.any())
+
+    def scale_at_routes(self, rates: Floats) -> Floats:
+        """[route, period]: money per tonne that the scale curve adds, times the rate."""
+        return scale_charge(
+            rates, self.route_scale_cost, self.route_scale_flow, self.route_scale_power
+        )
+
+    def scale_at_facilities(self, rates: Floats) -> Floats:
+        """[facility, period]: as `scale_at_routes`."""
+        return scale_charge(rates, self.scale_cost, self.scale_flow, self.scale_power)
+
+
+def scale_charge(rate: Floats, cost: Floats, flow: Floats, power: Floats) -> Floats:
+    """`rate × cost × (rate / flow)^power`, written so that no flow costs nothing."""
+    return cost * flow * (np.maximum(rate, 0) / flow) ** (1 + power)
+
+
+class _Reader:
+    """Turns columns into arrays of means, and notes each estimate that it meets."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.layout = layout
+        self.fields: dict[str, Floats] = {}
+        self.estimates: list[Estimate] = []
+        self.draws: dict[str, int] = {}
+
+    def read(self) -> dict[str, Floats]:
+        layout, case, inf = self.layout, self.layout.case, math.inf
+        self.setting("haul_cost", 0.0)
+        self.setting("unserved_cost", math.nan)
+        for column, blank in (("budget", inf), ("diversion", 0.0), ("max_emissions", inf)):
+            self.column("periods", column, blank, by_period=False)
+        self.column("sources", "generation")
+        self.column("composition", "share", field="composition_share")
+
+        def unless_added(column: str) -> list[float]:
+            grown = {row.facility for row in case.options if getattr(row, column) is not None}
+            return [0.0 if name in grown else inf for name in layout.facilities]
+
+        self.column("facilities", "capacity", unless_added("size"))
+        self.column("facilities", "total_capacity", unless_added("total"), by_period=False)
+        self.column("facilities", "max_builds", inf, by_period=False)
+        self.column("facilities", "storage", by_period=False)
+        for column in ("minimum", "cost", "revenue", "emissions", "fixed_cost"):
+            self.column("facilities", column)
+        self.column("outputs", "share", field="output_share")
+        for column in ("size", "total", "capital"):
+            self.column("options", column)
+        self.column("options", "fixed_cost", field="option_fixed_cost")
+        for column, blank in (("cost", 0.0), ("emissions", 0.0), ("capacity", inf)):
+            self.column("routes", column, blank, field=f"route_{column}")
+        self.column("routes", "km", layout.road_km.tolist(), by_period=False)
+        self.column("routes", "min_share")
+        for column, blank in zip(_CURVE, (0.0, 1.0, 0.0), strict=True):
+            self.column("facilities", column, blank)
+            self.column("routes", column, blank, field=f"route_{column}")
+        return self.fields
+
+    def setting(self, name: str, blank: float) -> None:
+        value = getattr(self.layout.case, name)
+        if isinstance(value, Distribution):
+            self.estimates.append(Estimate(name, name, (((), value),), False, self.draw(name)))
+        self.fields[name] = np.array(_mean(value, blank))
+
+    def column(
+        self,
+        table: str,
+        column: str,
+        blank: float | Sequence[float] = 0.0,
+        *,
+        field: str = "",
+        by_period: bool = True,
+    ) -> None:
+        rows = self.layout.routes if table == "routes" else getattr(self.layout.case, table)
+        width = len(self.layout.periods) if by_period else 1
+        values = np.empty((len(rows), width))
+        values.T[:] = blank
+        for index, row in enumerate(rows):
+            written = getattr(row, column)
+            if written is None:
+                continue
+            cells = written if isinstance(written, tuple) else (written,) * width
+            values[index] = [_mean(cell, values[index, 0]) for cell in cells]
+            uncertain = tuple(
+                ((index, period) if by_period else (index,), cell)
+                for period, cell in enumerate(cells)
+                if isinstance(cell, Distribution)
+            )
+            if uncertain:
+                address = f"{table}.{row.key}."
+                self.estimates.append(
+                    Estimate(
+                        address + column,
+                        field or column,
+                        uncertain,
+                        f"{table}.{column}" in MORE_IS_FAVOURABLE,
+                        self.draw(address + ("cost" if column in _CURVE else column)),
+                    )
+                )
+        self.fields[field or column] = values if by_period else values[:, 0]
+
+    def draw(self, address: str) -> int:
+        return self.draws.setdefault(address, len(self.draws))
+
+
+def _mean(value: float | Distribution | None, blank: float) -> float:
+    if value is None:
+        return blank
+    return value.mean if isinstance(value, Distribution) else value

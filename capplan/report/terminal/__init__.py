@@ -1,0 +1,1 @@
+"""Each result as the terminal shows it, readable at 80 columns."""
