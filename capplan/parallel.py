@@ -1,0 +1,191 @@
+"""Tasks spread over cores or a cluster. Their results come back in order, wherever they ran."""
+
+import multiprocessing
+import os
+import signal
+import sys
+import time
+from collections import deque
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import (
+    BrokenExecutor,
+    CancelledError,
+    Executor,
+    Future,
+    ProcessPoolExecutor,
+    wait,
+)
+from contextlib import contextmanager
+from itertools import islice
+from multiprocessing.context import SpawnContext, SpawnProcess
+from numbers import Integral
+from types import ModuleType
+from typing import Any, Self, TypeVar
+
+from capplan.errors import CapplanError, InputError
+
+Task = TypeVar("Task")
+Answer = TypeVar("Answer")
+
+# Workers take about a second to start, so less work than this is quicker without them.
+WORTH_SECONDS = 3.0
+CONNECT_SECONDS = 3.0
+# Tasks handed out ahead of the one awaited: enough for a large cluster, and a bound on memory.
+_AHEAD = 256
+_MOST_PROCESSES = 61  # on Windows
+
+
+class Workers:
+    """Runs tasks on `executor`, or on `count` local processes, which last until the block ends.
+
+    With neither, it works in this process, and starts one for each core once that would pay.
+    """
+
+    def __init__(self, count: int | None = None, executor: Executor | None = None) -> None:
+        if count is not None and (not isinstance(count, Integral) or count < 1):
+            raise InputError(f"The number of workers must be a whole number from 1, not {count!r}.")
+        if executor is not None and not hasattr(executor, "submit"):
+            raise InputError(f"The executor must be a concurrent.futures one, not {executor!r}.")
+        if count is not None and executor is not None:
+            raise InputError("Give a number of workers or a scheduler (executor), not both.")
+        self._count = count
+        self._executor = executor
+        self._context = _Context()
+        self._spent = 0.0
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        if self._executor is not None and self._context.processes:
+            # Whatever they are still doing is no longer wanted.
+            for process in self._context.processes:
+                if process.is_alive():
+                    process.terminate()
+            self._executor.shutdown()
+
+    def map(
+        self, function: Callable[[Task], Answer], tasks: Sequence[Task]
+    ) -> Generator[Answer, None, None]:
+        """`function` of each task. Both must pickle, and come from a module other than a script."""
+        done, begun = 0, self._spent
+        while self._executor is None and done < len(tasks):
+            left = len(tasks) - done
+            expected = (self._spent - begun) / done * left if done else 0.0
+            # Time spent on earlier calls counts too: a search that has been slow will stay so.
+            if left > 1 and (count := self._processes(max(expected, begun))) > 1:
+                self._executor = ProcessPoolExecutor(count, self._context, _ignore_interrupts)
+                break
+            start = time.perf_counter()
+            answer = function(tasks[done])
+            self._spent += time.perf_counter() - start
+            done += 1
+            yield answer
+        if self._executor is not None:
+            yield from self._gather(self._executor, function, iter(tasks[done:]))
+
+    def _processes(self, seconds: float) -> int:
+        if multiprocessing.current_process().daemon:
+            return 1
+        if self._count is None and (seconds < WORTH_SECONDS or multiprocessing.parent_process()):
+            return 1
+        return min(self._count or _cores(), _MOST_PROCESSES)
+
+    def _gather(
+        self, executor: Executor, function: Callable[[Task], Answer], tasks: Iterator[Task]
+    ) -> Iterator[Answer]:
+        waiting: deque[Future[Answer]] = deque()
+        try:
+            waiting.extend(executor.submit(function, task) for task in islice(tasks, _AHEAD))
+            while waiting:
+                # On Windows, Ctrl-C does not end a wait that has no time limit.
+                while not waiting[0].done():
+                    wait([waiting[0]], timeout=0.2)
+                yield waiting.popleft().result()
+                waiting.extend(executor.submit(function, task) for task in islice(tasks, 1))
+        except (BrokenExecutor, CancelledError) as error:
+            raise CapplanError(
+                "The workers stopped before the work was done: they may have run out of memory,"
+                " or lost their scheduler. Try again, or use --workers 1."
+            ) from error
+        finally:
+            # A pool of our own is about to be stopped, and objects to cancelled tasks when it is.
+            if not self._context.processes:
+                for future in waiting:
+                    future.cancel()
+
+
+def ordered_map(
+    function: Callable[[Task], Answer],
+    tasks: Sequence[Task],
+    *,
+    workers: int | None = None,
+    executor: Executor | None = None,
+) -> Generator[Answer, None, None]:
+    """One `Workers.map`. Leaving the loop early abandons the tasks that remain."""
+    with Workers(workers, executor) as team:
+        yield from team.map(function, tasks)
+
+
+@contextmanager
+def cluster(address: str | None) -> Iterator[Executor | None]:
+    """An executor on the Dask scheduler at `address`, or None if there is no address."""
+    if address is None:
+        yield None
+        return
+    try:
+        import distributed
+    except ImportError:
+        raise InputError(
+            '--scheduler needs Dask. Install it with: pip install "capplan[cluster]"'
+        ) from None
+    dask: Any = distributed
+    remedy = "Give the address that `dask scheduler` printed, such as tcp://HOST:8786."
+    if not address.strip():
+        raise InputError(f"--scheduler is blank. {remedy}")
+    try:
+        client = dask.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError, RuntimeError):
+        raise InputError(f"No Dask scheduler answers at '{address}'. {remedy}") from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=CONNECT_SECONDS)
+        except TimeoutError:
+            raise InputError(
+                f"The Dask scheduler at '{address}' has no workers."
+                f" Start some with: dask worker {address}"
+            ) from None
+        yield client.get_executor(pure=False)
+
+
+def _cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def _ignore_interrupts() -> None:
+    """Ctrl-C reaches every process of a terminal; the parent decides what it means."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+class _Process(SpawnProcess):
+    def start(self) -> None:
+        """Start without the user's script, which a spawned process would otherwise run again."""
+        script = sys.modules["__main__"]
+        sys.modules["__main__"] = ModuleType("__main__")
+        try:
+            super().start()
+        finally:
+            sys.modules["__main__"] = script
+
+
+class _Context(SpawnContext):
+    """Starts processes in the same way on every system, and remembers them."""
+
+    def __init__(self) -> None:
+        self.processes: list[_Process] = []
+
+    def Process(self, *args: Any, **options: Any) -> _Process:  # type: ignore[override]
+        self.processes.append(_Process(*args, **options))
+        return self.processes[-1]
