@@ -1,0 +1,34 @@
+"""Cases: their schema, their carriers, and the checks that they pass."""
+
+from capplan.case.loading import cases, load
+from capplan.case.schema import (
+    Amount,
+    Case,
+    Composition,
+    Facility,
+    Option,
+    Output,
+    Period,
+    Route,
+    Scenario,
+    Series,
+    Source,
+)
+from capplan.case.values import format_value
+
+__all__ = [
+    "Amount",
+    "Case",
+    "Composition",
+    "Facility",
+    "Option",
+    "Output",
+    "Period",
+    "Route",
+    "Scenario",
+    "Series",
+    "Source",
+    "cases",
+    "format_value",
+    "load",
+]

@@ -1,0 +1,269 @@
+"""Turns a draft into a checked case, or into every fault that it has."""
+
+from dataclasses import replace
+from typing import Any
+
+from capplan.case import checks, limits, names
+from capplan.case.changes import Editor, scenario_edits
+from capplan.case.draft import Draft, Entry, Record, is_note
+from capplan.case.faults import Faults, address, locate, suggestion
+from capplan.case.limits import refusal
+from capplan.case.numbers import NumberError, parse_number
+from capplan.case.schema import (
+    REQUIRED_TABLES,
+    TABLES,
+    VERSION,
+    Case,
+    Column,
+    Provenance,
+    Scenario,
+    Spot,
+    columns,
+)
+from capplan.case.text import fold, is_blank, keyword, quoted, tidy
+from capplan.case.values import CellError, format_value, parse_value
+from capplan.words import listed
+
+# A fault in one of these may make a sound stream seem to have no outlet.
+_LINKING = {
+    "name",
+    "source",
+    "stream",
+    "facility",
+    "origin",
+    "destination",
+    *checks.NETWORK_COLUMNS,
+}
+
+
+def build(draft: Draft, origin: str = "") -> Case:
+    _check_version(draft.settings)
+    return _Builder(draft).build(origin)
+
+
+def _check_version(settings: Record) -> None:
+    """First and alone: the faults of a newer case would only mislead."""
+    for entry in settings.entries:
+        if keyword(entry.heading) != "capplan" or is_blank(text := format_value(entry.value)):
+            continue
+        try:
+            version = parse_number(text)
+        except NumberError:
+            version = 0
+        if version > VERSION:
+            message = (
+                f"This case is in format version {tidy(text)}, which is newer than this capplan "
+                f"reads (version {VERSION}). Upgrade capplan."
+            )
+            raise refusal(entry.place, message)
+        if version != VERSION:
+            message = f"capplan: {quoted(text)} is not a format version. Write {VERSION}."
+            raise refusal(entry.place, message)
+
+
+def _is_empty(entry: Entry) -> bool:
+    return entry.value is None or (isinstance(entry.value, str) and not tidy(entry.value))
+
+
+class _Builder:
+    def __init__(self, draft: Draft) -> None:
+        self.draft = draft
+        self.faults = Faults(draft.faults)
+        self.places: dict[Spot, str] = {}
+        self.notes: dict[Spot, str] = {}
+        self.broken: set[Spot] = set()
+        self.periods: list[str] = []
+        self.headings: dict[tuple[str, str], tuple[Column, int | None] | str] = {}
+
+    def build(self, origin: str) -> Case:
+        draft = self.draft
+        unread = draft.unread | self._missing_tables()
+        tables: dict[str, list[dict[str, Any]]] = {}
+        for table in TABLES:
+            records = draft.tables.get(table, [])
+            if len(records) > limits.ROWS:
+                message = f"{table} has {len(records):,} rows; the limit is {limits.ROWS:,}."
+                raise refusal(records[limits.ROWS].place, message)
+            tables[table] = [self._row(table, *each) for each in enumerate(records)]
+            if table == "periods":
+                self.periods = [row["name"] or "" for row in tables[table]]
+        settings = self._row("", 0, draft.settings)
+        misnamed = []
+        for finding in names.resolve(tables, self.places, unread):
+            misnamed.append(finding)
+            if len(misnamed) > limits.FAULTS:
+                break
+        rows = {
+            table: tuple(TABLES[table].model_construct(**row) for row in tables[table])
+            for table in TABLES
+        }
+        case = Case.model_construct(**settings, **rows)
+        case._provenance = Provenance(origin, tuple(draft.files), (), self.places, self.notes)
+
+        spoilt = self.broken | {finding.spot for finding in misnamed}
+        complete = not unread and not any(t and name in _LINKING for t, _, name in spoilt)
+        findings = [
+            *misnamed,
+            *(
+                f
+                for t in TABLES
+                for each in enumerate(rows[t])
+                for f in checks.row_findings(t, *each)
+            ),
+            *checks.network_findings(case, complete=complete and not draft.faults),
+        ]
+        self.faults.extend(
+            locate(finding, case, self.places)
+            for finding in findings
+            if finding.spot not in self.broken
+        )
+        if not unread:
+            case = self._with_checked_scenarios(case)
+        self.faults.raise_any()
+        return case
+
+    def _missing_tables(self) -> set[str]:
+        missing = [t for t in REQUIRED_TABLES if not self.draft.tables.get(t)]
+        if unexplained := [table for table in missing if table not in self.draft.unread]:
+            message = (
+                f"The case has no {listed(unexplained, 'or')}. It needs at least one row in each of "
+                f"{listed(REQUIRED_TABLES)}; `capplan init` writes an example."
+            )
+            self.faults.add(self.draft.place, message)
+        return set(missing)
+
+    def _heading(self, table: str, heading: str) -> tuple[Column, int | None] | str:
+        """The column that a heading names and, if it names one, the period; or else the fault."""
+        known = columns(table)
+        if column := known.get(keyword(heading)):
+            return column, None
+        words = fold(heading)
+        for name in sorted(known, key=len, reverse=True):
+            if keyword(words[: len(name) + 1] + "x") != f"{name}_x":
+                continue
+            column, period = known[name], words[len(name) + 1 :]
+            periods = [fold(each) for each in self.periods]
+            matched = next((p for p in (period, period.strip("()[] ")) if p in periods), None)
+            if column.form not in ("series", "any"):
+                if matched:
+                    return f"{quoted(heading)}: {name} cannot vary by period. Head it '{name}'."
+            elif matched:
+                return column, periods.index(matched)
+            elif any(map(str.isdigit, period)):
+                hint = suggestion(f"{name} {period}", [f"{name} {each}" for each in self.periods])
+                return f"{quoted(heading)} names no period of this case. {hint}"
+        if not table:
+            hint = suggestion(heading, [*known, *TABLES, "capplan"])
+            return f"{quoted(heading)} is not a setting or a table. {hint}"
+        return f"{quoted(heading)} is not a column of {table}. {suggestion(heading, known)}"
+
+    def _cells(self, table: str, index: int, record: Record) -> dict[str, dict[int | None, Entry]]:
+        """A record's entries by attribute, then by period."""
+        cells: dict[str, dict[int | None, Entry]] = {}
+        for entry in record.entries:
+            if (table, entry.heading) not in self.headings:
+                self.headings[table, entry.heading] = self._heading(table, entry.heading)
+            meaning = self.headings[table, entry.heading]
+            if not isinstance(meaning, str):
+                column, period = meaning
+                if cells.setdefault(column.attribute, {}).setdefault(period, entry) is not entry:
+                    message = f"{quoted(entry.heading)} is given twice. Remove one."
+                    self.faults.add(entry.heading_place, message)
+            elif is_note(entry.heading):
+                if not _is_empty(entry):
+                    earlier = self.notes.get((table, index, ""), "")
+                    self.notes[table, index, ""] = f"{earlier}\n{format_value(entry.value)}".strip()
+            elif table or keyword(entry.heading) != "capplan":
+                self.faults.add(entry.heading_place, meaning)
+        return cells
+
+    def _row(self, table: str, index: int, record: Record) -> dict[str, Any]:
+        self.places[table, index, ""] = record.place
+        cells = self._cells(table, index, record)
+        row: dict[str, Any] = {}
+        problems: list[tuple[str, str, str]] = []
+        for column in columns(table).values():
+            attribute = column.attribute
+            row[attribute] = column.default
+            if attribute not in cells:
+                if column.required:
+                    problems.append((attribute, record.place, "This is missing, but is needed."))
+                continue
+            given = cells[attribute]
+            filled = [entry for entry in given.values() if not _is_empty(entry)]
+            place = self.places[table, index, attribute] = (filled or [*given.values()])[0].place
+            try:
+                raw = self._gather(column, given)
+                if column.form == "any":  # its meaning waits for the address beside it
+                    row[attribute] = raw
+                elif isinstance(raw, list) and (faults := self._by_period(column, given, record)):
+                    problems += faults
+                else:
+                    row[attribute] = parse_value(raw, column, len(self.periods), record.style)
+            except CellError as error:
+                problems.append((attribute, place, str(error)))
+        for attribute, place, message in problems:
+            key = (
+                ">".join(row[each] or "" for each in TABLES[table].key_attributes) if table else ""
+            )
+            self.broken.add((table, index, attribute))
+            self.faults.add(place, f"{address(table, key.strip('>'), attribute)}: {message}")
+        return row
+
+    def _gather(self, column: Column, given: dict[int | None, Entry]) -> object:
+        """One value from a column's plain cell, or from its cells by period."""
+        plain = given.get(None)
+        if all(_is_empty(entry) for period, entry in given.items() if period is not None):
+            return plain.value if plain else None
+        if plain and not _is_empty(plain):
+            raise CellError("This is given both for all periods and by period. Clear one of them.")
+        if missing := [name for at, name in enumerate(self.periods) if at not in given]:
+            wanted = listed(f"'{column.heading} {name}'" for name in missing[:5])
+            raise CellError(f"This is given by period, but not for every period. Add {wanted}.")
+        return [given[period].value for period in range(len(self.periods))]
+
+    def _by_period(
+        self, column: Column, given: dict[int | None, Entry], record: Record
+    ) -> list[tuple[str, str, str]]:
+        """The faults of cells that each hold one period, each at its own place."""
+        no_gaps = column.curve or column.attribute == "generation"
+        single = replace(column, form="amount", required=no_gaps)
+        found = []
+        if given.get(None) is None or _is_empty(given[None]):
+            for entry in (entry for period, entry in given.items() if period is not None):
+                try:
+                    parse_value(entry.value, single, 0, record.style)
+                except CellError as error:
+                    found.append((column.attribute, entry.place, str(error)))
+        return found
+
+    def _with_checked_scenarios(self, case: Case) -> Case:
+        """Each value in the grammar's own spelling; each scenario tried, if the case is sound."""
+        if len(case.scenario_names) > limits.SCENARIOS:
+            message = f"There are more than {limits.SCENARIOS} scenarios. Remove some."
+            raise refusal(self.places["scenarios", 0, ""], message)
+        editor = Editor(case)
+        rows = []
+        for index, row in enumerate(case.scenarios):
+            if not row.set:
+                continue
+            attribute = "set"
+            try:
+                target = editor.target(row.set)
+                attribute = "to"
+                if ("scenarios", index, "to") not in self.places:
+                    raise CellError("This is missing. Give the new value, or none to clear it.")
+                value = editor.parse(row.to, target, self.draft.tables["scenarios"][index].style)
+            except CellError as error:
+                place = self.places.get(("scenarios", index, attribute))
+                label = address("scenarios", row.key, attribute)
+                self.faults.add(place or self.places["scenarios", index, ""], f"{label}: {error}")
+                continue
+            text = "" if value is None else format_value(value)
+            rows.append(Scenario.model_construct(name=row.name, set=tidy(row.set), to=text))
+        if self.faults:
+            return case
+        case = case.model_copy(update={"scenarios": tuple(rows)})
+        for edits in scenario_edits(case).values():
+            editor.apply(edits, self.faults)
+        return case

@@ -1,0 +1,43 @@
+"""How large an input may be. Each limit is far above real use, and is checked before the work."""
+
+from pathlib import Path
+
+from capplan.errors import Fault, InputError
+
+MEGABYTE = 1_000_000
+
+YAML_BYTES = 10 * MEGABYTE
+FILE_BYTES = 200 * MEGABYTE  # a CSV file or a workbook; years of weighbridge tickets fit
+UNPACKED_BYTES = 500 * MEGABYTE
+CELLS = 20_000_000  # in a CSV file or a workbook
+NESTING = 10
+ALIASED_VALUES = 200_000  # that YAML aliases may stand for, all together
+ROWS = 200_000  # in one table of a case
+PERIODS = 200
+YEARS = 500
+SCENARIOS = 500
+VARIABLES = 5_000_000
+NAME_LENGTH = 200
+TEXT_LENGTH = 30_000  # a workbook's cell holds little more
+NUMBER = 1e15  # solvers take larger numbers for infinity
+FAULTS = 200
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    """The file's content, or an InputError that says why it cannot be had."""
+    try:
+        with path.open("rb") as file:
+            content = file.read(limit + 1) if path.stat().st_size <= limit else None
+    except FileNotFoundError:
+        raise refusal(path, "There is no such file. Check the name and the folder.") from None
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise refusal(path, f"The file cannot be read ({reason}).") from None
+    if content is None or len(content) > limit:
+        message = f"The file is larger than the limit of {limit // MEGABYTE} MB. Split or trim it."
+        raise refusal(path, message)
+    return content
+
+
+def refusal(place: object, message: str) -> InputError:
+    return InputError([Fault(str(place), message)])

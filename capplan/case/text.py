@@ -1,0 +1,36 @@
+"""Names as people type them, and text as computers save it."""
+
+import functools
+import re
+import unicodedata
+
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u00ad"))
+CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
+
+def tidy(name: str) -> str:
+    """Without stray spaces, line breaks or invisible marks."""
+    if not name.isascii():
+        name = unicodedata.normalize("NFC", name.translate(_INVISIBLE))
+    return " ".join(name.split())
+
+
+@functools.lru_cache(maxsize=1 << 16)
+def fold(name: str) -> str:
+    """What two spellings of one name have in common."""
+    return tidy(name).casefold()
+
+
+def keyword(heading: str) -> str:
+    """`Fixed cost` and `fixed-cost` are both `fixed_cost`."""
+    return fold(heading).replace(" ", "_").replace("-", "_")
+
+
+def is_blank(text: str) -> bool:
+    return fold(text) in ("", "none", "null", "~")
+
+
+def quoted(text: object) -> str:
+    """The user's text as a message shows it: short, and harmless to a terminal."""
+    shown = CONTROL.sub("\ufffd", " ".join(str(text)[:200].split()))
+    return f"'{shown[:57]}...'" if len(shown) > 60 else f"'{shown}'"
