@@ -39,6 +39,7 @@ class Draft:
     files: list[Path] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
     unread: set[str] = field(default_factory=set)
+    doubts: list[Fault] = field(default_factory=list)  # warnings
 
 
 def is_note(heading: str) -> bool:

@@ -1,15 +1,21 @@
 """How large an input may be. Each limit is far above real use, and is checked before the work."""
 
 from pathlib import Path
+from typing import NamedTuple
 
 from capplan.errors import Fault, InputError
 
 MEGABYTE = 1_000_000
 
-YAML_BYTES = 10 * MEGABYTE
-FILE_BYTES = 200 * MEGABYTE  # a CSV file or a workbook; years of weighbridge tickets fit
-UNPACKED_BYTES = 500 * MEGABYTE
-CELLS = 20_000_000  # in a CSV file or a workbook
+
+class FileLimits(NamedTuple):
+    size: int
+    unpacked: int
+    cells: int
+
+
+CASE_FILE = FileLimits(10 * MEGABYTE, 100 * MEGABYTE, 2_000_000)
+RECORDS_FILE = FileLimits(200 * MEGABYTE, 500 * MEGABYTE, 20_000_000)
 NESTING = 10
 ALIASED_VALUES = 200_000  # that YAML aliases may stand for, all together
 ROWS = 200_000  # in one table of a case
@@ -27,6 +33,7 @@ def read_bytes(path: Path, limit: int) -> bytes:
     """The file's content, or an InputError that says why it cannot be had."""
     try:
         with path.open("rb") as file:
+            # A pipe states no size, so the read is capped as well.
             content = file.read(limit + 1) if path.stat().st_size <= limit else None
     except FileNotFoundError:
         raise refusal(path, "There is no such file. Check the name and the folder.") from None

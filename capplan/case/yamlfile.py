@@ -36,9 +36,10 @@ class _Node:
 
 
 def read_yaml(path: Path) -> Draft:
-    root = _compose(decode(limits.read_bytes(path, limits.YAML_BYTES), path), path)
-    draft = _draft(root, str(path), path.parent)
+    text, doubts = decode(limits.read_bytes(path, limits.CASE_FILE.size), path)
+    draft = _draft(_compose(text, path), str(path), path.parent)
     draft.files.insert(0, path)
+    draft.doubts += doubts
     return draft
 
 
