@@ -208,7 +208,9 @@ class Network:
         return scale_charge(rates, self.scale_cost, self.scale_flow, self.scale_power)
 
 
-def scale_charge(rate: Floats, cost: Floats, flow: Floats, power: Floats) -> Floats:
+def scale_charge(
+    rate: Floats, cost: Floats | float, flow: Floats | float, power: Floats | float
+) -> Floats:
     """`rate × cost × (rate / flow)^power`, written so that no flow costs nothing."""
     return cost * flow * (np.maximum(rate, 0) / flow) ** (1 + power)
 

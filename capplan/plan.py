@@ -26,6 +26,10 @@ class Plan(Result):
     status: Literal["optimal", "feasible"] = "feasible"
     # No plan that answers the same question costs less. None if nothing was proved.
     bound: float | None = None
+    # What narrowed that question, such as "without wte".
+    condition: str = ""
+    # A file that the plan was read from.
+    file: Path | None = None
 
     def __post_init__(self) -> None:
         self.ordered.setflags(write=False)
@@ -40,7 +44,7 @@ class Plan(Result):
 
     @property
     def inputs(self) -> tuple[Path, ...]:
-        return self.case.files
+        return (*self.case.files, self.file) if self.file else self.case.files
 
     @cached_property
     def cost(self) -> float:

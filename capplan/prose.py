@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from capplan.layout import Layout
-from capplan.words import listed, number
+from capplan.words import listed, number, percent
 
 if TYPE_CHECKING:
     from capplan.plan import Plan
@@ -32,6 +32,19 @@ def describe_builds(layout: Layout, schedule: Iterable[tuple[int, int]]) -> str:
         for period, builds in by_period
     ]
     return "; ".join(parts) or "nothing"
+
+
+def proof(plan: "Plan") -> str:
+    """How sure it is that nothing is cheaper."""
+    rivals = f"No plan{' ' * bool(plan.condition)}{plan.condition}"
+    if plan.gap is None:
+        return "It keeps every limit, but nothing is proved about cheaper plans."
+    if plan.gap < 5e-7:
+        return f"{rivals} is cheaper: this is proved."
+    bound = f"{rivals} is cheaper by more than {percent(plan.gap)}"
+    if plan.status == "optimal":
+        return f"{bound}: this is proved."
+    return f"The search stopped early, so this may not be the cheapest. {bound}."
 
 
 def differences(plan: "Plan", base: "Plan") -> list[str]:

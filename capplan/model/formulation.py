@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from capplan.arrays import Floats, Ints, sum_by
-from capplan.model.program import Program
+from capplan.model.program import Curve, Program
 from capplan.network import Network
 from capplan.plan import Plan
 
@@ -28,7 +28,7 @@ class Flows:
 
 @dataclass(frozen=True)
 class Model:
-    """A program, and where in it the parts of a plan are. Scale curves are not in it."""
+    """A program, and where in it the parts of a plan are."""
 
     network: Network
     program: Program
@@ -81,6 +81,8 @@ def add_flows(program: Program, network: Network, orders: Ints, share: ArrayLike
     arrivals = program.add_rows(0.0, np.zeros(intake.shape))
     program.add_terms(arrivals, intake, -1.0)
     program.add_terms(arrivals[layout.arc_to], rates)
+    if network.has_curves:
+        _curves(program, network, rates, intake, weight)
     balance = _balance(program, network, rates, intake)
     limits = {
         "facilities.capacity": _capacity(program, network, orders, intake),
@@ -134,8 +136,8 @@ def limit_unit(network: Network, limit: str) -> Floats:
     return np.ones(())
 
 
-def most_flow(network: Network, room: Floats | None = None) -> tuple[Floats, Floats]:
-    """The most that can pass each arc and each facility, with `room` to cap the facilities."""
+def most_flow(network: Network) -> tuple[Floats, Floats]:
+    """The most that can reach each arc and each facility, whatever the capacities."""
     layout = network.layout
     first = len(layout.sources)
     leaving = np.zeros((*layout.leaves.shape, len(layout.periods)))
@@ -144,12 +146,11 @@ def most_flow(network: Network, room: Floats | None = None) -> tuple[Floats, Flo
     # No tonne passes a facility twice, but plants may put out more than they take in.
     growth = sum_by(layout.output_facility, network.output_share, len(intake))
     everything = network.generation.sum(axis=0) * np.maximum(growth, 1).prod(axis=0)
-    room = np.minimum(np.full(intake.shape, np.inf) if room is None else room, everything)
     for index in layout.downstream:
         arcs = layout.arc_to == index
         streams = layout.arc_stream[arcs]
         arriving = sum_by(streams, leaving[layout.arc_from[arcs], streams], len(layout.streams))
-        intake[index] = np.minimum(arriving.sum(axis=0), room[index])
+        intake[index] = np.minimum(arriving.sum(axis=0), everything)
         if layout.is_transfer[index]:
             leaving[first + index] = np.minimum(arriving, intake[index])
         outputs = layout.output_facility == index
@@ -157,6 +158,33 @@ def most_flow(network: Network, room: Floats | None = None) -> tuple[Floats, Flo
             network.output_share[outputs] * intake[index]
         )
     return np.minimum(leaving[layout.arc_from, layout.arc_stream], intake[layout.arc_to]), intake
+
+
+def _curves(program: Program, network: Network, rates: Ints, intake: Ints, weight: Floats) -> None:
+    layout = network.layout
+    most_rates, most_intake = most_flow(network)
+    most_carried = sum_by(layout.arc_route, most_rates, len(layout.routes))
+    curved = network.route_scale_cost != 0
+    carried = np.full(curved.shape, -1)
+    carried[curved] = program.add_variables(2 * most_carried[curved] + 1)
+    totals = program.add_rows(0.0, 0.0, where=curved)
+    program.add_terms(totals, carried, -1.0)
+    program.add_terms(totals[layout.arc_route], rates)
+    on_routes = network.route_scale_cost, network.route_scale_flow, network.route_scale_power
+    on_facilities = network.scale_cost, network.scale_flow, network.scale_power
+    # The shorter a curve, the closer its first chord.
+    room = np.minimum(most_intake, network.capacity_with(layout.orderable))
+    haulage = np.minimum(np.minimum(most_carried, network.route_capacity), room[layout.route_to])
+    for variables, most, (cost, flow, power) in (
+        (carried, haulage, on_routes),
+        (intake, room, on_facilities),
+    ):
+        weighted = cost * weight
+        flat = (cost != 0) & (power == 0)
+        program.cost[variables[flat]] += weighted[flat]
+        bent = (weighted != 0) & (power != 0) & (most > 0)
+        columns = (each[bent].tolist() for each in (variables, weighted, flow, power, most))
+        program.curves += [Curve(*row) for row in zip(*columns, strict=True)]
 
 
 def _balance(program: Program, network: Network, rates: Ints, intake: Ints) -> Ints:

@@ -60,8 +60,9 @@ def run(
     start: Floats | None = None,
     options: Mapping[str, Any] | None = None,
     log: Callable[[list[str]], None] | None = None,
+    interrupter: Any = None,
 ) -> Solution:
-    """One call of a solver, which nothing can interrupt. `options` are the solver's own."""
+    """One call of a solver, on a program without curves. `options` are the solver's own."""
     parameters = parameters_pb2.SolveParametersProto()
     hints = model_parameters_pb2.ModelSolveParametersProto()
     if seconds < 1e8:
@@ -72,7 +73,7 @@ def run(
         _fill(hints.solution_hints.add().variable_values, np.arange(len(start)), start)
     for name, value in (options or {}).items():
         _set_option(parameters, solver, name, value)
-    arguments = (_NO_SETUP, parameters, hints, log, _NO_CALLBACK, None, None)
+    arguments = (_NO_SETUP, parameters, hints, log, _NO_CALLBACK, None, interrupter)
     try:
         return _solution(core.solve(_proto(program), SOLVERS[solver], *arguments), solver)
     except Exception as error:
@@ -93,6 +94,13 @@ class Relaxation:
         self._wanted = model_parameters_pb2.ModelSolveParametersProto()
         self._wanted.dual_values_filter.filter_by_ids = True
 
+    def set_cost(self, cost: Floats) -> None:
+        update = model_update_pb2.ModelUpdateProto()
+        changed = np.flatnonzero(self._program.cost != cost)
+        _fill(update.objective_updates.linear_coefficients, changed, cost[changed])
+        self._program.cost = cost.copy()
+        self._solver.update(update)
+
     def solve(self, variables: Ints, lower: Floats, upper: Floats) -> Solution:
         """With these bounds on `variables`, which are in rising order. Bounds stay until changed."""
         program, update = self._program, model_update_pb2.ModelUpdateProto()
@@ -112,6 +120,13 @@ class Relaxation:
         except Exception:
             # GLOP gives up now and then on badly scaled cases, where HiGHS does not.
             return run(program, "highs")
+
+
+def new_interrupter() -> Any:
+    """Its `interrupt()` stops SCIP and CP-SAT. HiGHS pays it no heed."""
+    from ortools.util.python.solve_interrupter import SolveInterrupter
+
+    return SolveInterrupter().pybind_interrupter
 
 
 def mps(program: Program, names: list[str]) -> str:

@@ -2,23 +2,49 @@
 
 import copy
 import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from capplan.arrays import Flags, Floats, Ints
+from capplan.network import scale_charge
 
 # Stands in an array of rows where there is no row. Terms added to it are dropped.
 NONE = -1
 
 
+@dataclass(frozen=True)
+class Curve:
+    """`cost × x × (x / flow)^power` of one variable, in the objective or in a row's upper bound."""
+
+    variable: int
+    cost: float
+    flow: float
+    power: float
+    most: float  # no solution passes it
+    row: int = NONE
+
+    @property
+    def concave(self) -> bool:
+        return self.cost * self.power < 0
+
+    def at(self, rate: ArrayLike) -> Floats:
+        return scale_charge(np.asarray(rate, dtype=float), self.cost, self.flow, self.power)
+
+    def slope(self, rate: ArrayLike) -> Floats:
+        relative = np.asarray(rate, dtype=float) / self.flow
+        return self.cost * (1 + self.power) * relative**self.power
+
+
 class Program:
-    """Minimise `constant + cost @ x + squares @ x**2` within bounds on variables and on rows."""
+    """Minimise `constant + cost @ x + squares @ x**2 + curves` within bounds on x and on rows."""
 
     def __init__(self) -> None:
         self.constant = 0.0
         self.cost: Floats = np.zeros(0)
         self.squares: dict[int, float] = {}
+        self.curves: list[Curve] = []
         self.lower: Floats = np.zeros(0)
         self.upper: Floats = np.zeros(0)
         self.integer: Flags = np.zeros(0, dtype=bool)
@@ -69,15 +95,42 @@ class Program:
     def fix(self, variables: Ints, values: ArrayLike) -> None:
         self.lower[variables] = self.upper[variables] = values
 
+    def objective(self, values: Floats) -> float:
+        squares = sum(factor * values[index] ** 2 for index, factor in self.squares.items())
+        curves = sum(each.at(values[each.variable]) for each in self.curves if each.row == NONE)
+        return float(self.constant + self.cost @ values + squares + curves)
+
+    def move_costs(self, row: int, variables: Ints, factor: float = 1.0) -> None:
+        """Take what these variables cost out of the objective, and add it to a row."""
+        self.add_terms(row, variables, self.cost[variables] * factor)
+        self.cost[variables] = 0.0
+        moved = set(variables.ravel().tolist())
+        self.curves = [
+            replace(curve, cost=curve.cost * factor, row=row)
+            if curve.row == NONE and curve.variable in moved
+            else curve
+            for curve in self.curves
+        ]
+
     def cap_objective(self, limit: float) -> None:
         """Turn the objective into a row, so that another can take its place."""
-        scale = max(float(np.abs(self.cost).max(initial=0)), 1.0) ** 0.5
-        row = self.add_rows(upper=(limit - self.constant) / scale)
-        self.add_terms(row, np.arange(len(self.cost)), self.cost / scale)
-        self.clear_objective()
+        factor = 1e3 / max(abs(limit), abs(self.constant), 1.0)  # money dwarfs the other rows
+        row = int(self.add_rows(upper=(limit - self.constant) * factor))
+        self.move_costs(row, np.arange(len(self.cost)), factor)
+        self.constant = 0.0
 
     def clear_objective(self) -> None:
         self.constant, self.cost = 0.0, np.zeros(len(self.cost))
+        self.curves = [curve for curve in self.curves if curve.row != NONE]
+
+    def activity(self, values: Floats) -> Floats:
+        """What each row adds up to."""
+        rows, variables, factors = self.matrix()
+        sums = np.bincount(rows, factors * values[variables], len(self.row_lower)).astype(float)
+        for curve in self.curves:
+            if curve.row != NONE:
+                sums[curve.row] += curve.at(values[curve.variable])
+        return sums
 
     def matrix(self) -> tuple[Ints, Ints, Floats]:
         """Rows, variables and factors, in row order and with repeated entries added up."""
