@@ -1,0 +1,168 @@
+"""How does each plan hold up week by week?"""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import Executor
+from contextlib import closing
+from dataclasses import replace
+from numbers import Integral
+from pathlib import Path
+
+import numpy as np
+
+from capplan import defaults
+from capplan.audit import _balances as balance_breaches
+from capplan.case.schema import Case
+from capplan.clock import Clock
+from capplan.errors import InfeasibleError, InputError, TimeLimitError
+from capplan.methods.evaluate import Job, Outcome, routed, run_task
+from capplan.methods.simulation import Simulation
+from capplan.methods.solve import solve
+from capplan.methods.thresholds import Thresholds, read_thresholds
+from capplan.model.solver import Settings
+from capplan.network import Network
+from capplan.parallel import Workers, ordered_map
+from capplan.plan import Plan
+from capplan.progress import announce
+from capplan.proposal import PlanSource, Proposal
+from capplan.words import counted, did_you_mean
+from sim.operator import POLICIES
+from sim.tally import Detail
+
+MOST_RUNS = 100_000_000
+
+
+def simulate(
+    case: Case,
+    plans: PlanSource | Iterable[PlanSource] | None = None,
+    *,
+    runs: int = 1000,
+    seed: int = defaults.SEED,
+    policy: str = "adaptive",
+    thresholds: Thresholds | None = None,
+    within: float | None = None,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    solver: str = defaults.SOLVER,
+    gap: float = defaults.GAP,
+    time_limit: float | None = defaults.TIME_LIMIT,
+) -> Simulation:
+    """Run plans through the same `runs` futures, week by week.
+
+    Each of `plans` is a Plan, its document or a file of it. With none, the optimum is run.
+    `within` adds the plans that `alternatives` picks from that band. `policy` is `adaptive`, which
+    reroutes as an operator would, or `fixed`, which keeps the plan's shares and counts breaches.
+    `thresholds` maps a stream, source or facility to the tonnes a week whose odds are wanted.
+    `time_limit` is for finding the plans; Ctrl-C ends the runs, and keeps those that are done.
+    """
+    if not isinstance(case, Case):
+        raise InputError(f"simulate needs a case, not {case!r}. Get one from capplan.load.")
+    # Every argument is checked before the solver starts.
+    network, clock = Network.of(case), Clock(time_limit)
+    check_settings(runs, seed, policy)
+    read_thresholds(network.layout, thresholds)
+    Workers(workers, executor)
+    Settings(solver, gap)
+    sources = _sources(plans)
+
+    def seconds() -> float | None:
+        return None if time_limit is None else max(clock.left, 1.0)
+
+    found = [_plan(network, source, solver, gap, seconds()) for source in sources]
+    if within is not None:
+        from capplan.methods.alternatives import alternatives
+
+        limit = seconds() if sources else time_limit
+        found += alternatives(case, within=within, solver=solver, gap=gap, time_limit=limit).plans
+    elif not found:
+        found.append(solve(case, solver=solver, gap=gap, time_limit=time_limit))
+    simulation = stress(
+        found,
+        runs=runs,
+        seed=seed,
+        policy=policy,
+        thresholds=thresholds,
+        workers=workers,
+        executor=executor,
+    )
+    files = [Path(each) if isinstance(each, str | os.PathLike) else None for each in sources]
+    return replace(simulation, files=tuple(files))
+
+
+def stress(
+    plans: Sequence[Plan],
+    *,
+    runs: int = 1000,
+    seed: int = defaults.SEED,
+    policy: str = "adaptive",
+    thresholds: Thresholds | None = None,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    clock: Clock | None = None,
+) -> Simulation:
+    """`simulate`, for plans of one case. When `clock` expires it keeps the blocks that are done.
+
+    There is always one, unless Ctrl-C comes first.
+    """
+    check_settings(runs, seed, policy)
+    clock, watched = clock or Clock(), read_thresholds(plans[0].network.layout, thresholds)
+    job = Job.of(plans, int(runs), int(seed), policy, Detail(runs, watched))
+    task = f"Simulating {counted(runs, 'run')} of {counted(len(plans), 'plan')}"
+    outcome: Outcome | None = None
+    announce(task, 0.0)
+    blocks = ordered_map(run_task, job.tasks, workers=workers, executor=executor)
+    with closing(blocks), clock.interruptible():
+        for block in blocks:
+            outcome = block if outcome is None else outcome.joined(block)
+            announce(task, outcome.runs / runs)
+            if clock.expired:
+                break
+    if outcome is None:
+        raise TimeLimitError("The simulation was stopped before any run had finished.")
+    return Simulation(tuple(plans), outcome.runs, int(seed), policy, job, outcome)
+
+
+def check_settings(runs: int, seed: int, policy: str) -> None:
+    if not isinstance(runs, Integral) or not 1 <= runs <= MOST_RUNS:
+        raise InputError(f"runs must be a whole number from 1 to {MOST_RUNS:,}, not {runs!r}.")
+    if not isinstance(seed, Integral) or seed < 0:
+        raise InputError(f"The seed must be a whole number from 0, not {seed!r}.")
+    if not isinstance(policy, str) or policy not in POLICIES:
+        raise InputError(f"There is no policy '{policy}'. {did_you_mean(str(policy), POLICIES)}")
+
+
+def _sources(plans: PlanSource | Iterable[PlanSource] | None) -> list[PlanSource]:
+    if plans is None:
+        return []
+    one = Plan | Mapping | str | os.PathLike
+    sources = list(plans) if isinstance(plans, Iterable) and not isinstance(plans, one) else [plans]
+    if not sources:
+        raise InputError("The list of plans is empty. Give some, or None for the optimum.")
+    if wrong := [each for each in sources if not isinstance(each, one)]:
+        raise InputError(
+            f"A {type(wrong[0]).__name__} is not a plan. Give Plan objects (such as a result's"
+            " .plans), plan documents or their files."
+        )
+    return sources  # type: ignore[return-value]
+
+
+def _plan(
+    network: Network, source: PlanSource, solver: str, gap: float, seconds: float | None
+) -> Plan:
+    """As `solve` prices it or, if its flows do not fit but route all the waste, as their shares."""
+    if isinstance(source, Plan) and source.case == network.case:
+        return source
+    proposal = Proposal.read(network.layout, source)
+    proposal.check_builds(network)
+    try:
+        return solve(network.case, plan=source, solver=solver, gap=gap, time_limit=seconds)
+    except InfeasibleError:
+        weights = np.zeros((len(network.layout.arc_route), len(network.layout.periods)))
+        for flow in proposal.held:
+            if len(flow.arcs) > 1:
+                raise
+            weights[flow.arcs, flow.period] = flow.rate
+        plan = routed(network, proposal.ordered, weights)
+        if any(balance_breaches(plan)):
+            raise
+        return plan

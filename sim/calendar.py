@@ -1,0 +1,97 @@
+"""Weeks and years. Each period starts a new week, so its last week may be short."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from sim.distributions import Floats
+from sim.system import Ints
+
+WEEK, YEAR = 7, 365
+
+
+@dataclass(frozen=True, eq=False)
+class Year:
+    """The weeks that start in one year, which are dispatched together."""
+
+    number: int
+    period: int
+    first_week: int  # in the whole calendar
+    starts: Ints  # [week]: days since the first period began
+    days: Ints  # [week]
+    length: Floats  # [week]: the tonnes that a rate of 1 moves
+    to_come: float  # the length of the period's later weeks
+
+    @property
+    def weeks(self) -> int:
+        return len(self.days)
+
+    @cached_property
+    def duration(self) -> float:
+        return float(self.length.sum())
+
+    @property
+    def spill(self) -> float:
+        """The length of the part of the last week that falls in the next year."""
+        late = max(self.starts[-1] + self.days[-1] - (self.number + 1) * YEAR, 0)
+        return float(self.length[-1] * late / self.days[-1])
+
+    def total(self, rates: Floats) -> Floats:
+        """[..., week, run] rates as [..., run] tonnes."""
+        # Not a matrix product, whose rounding may depend on the number of threads.
+        return np.asarray(np.einsum("w,...wr->...r", self.length, rates))
+
+    def seasonal(self, months: Sequence[float]) -> Floats:
+        """[week]: the mean multiplier. Months are of equal length, so a year's total is kept."""
+        edges = np.arange(25) * YEAR / 12
+        so_far = np.concatenate([[0], np.cumsum([*months, *months])]) * YEAR / 12
+        start = self.starts - self.number * YEAR
+        within = np.interp(start + self.days, edges, so_far) - np.interp(start, edges, so_far)
+        return np.asarray(within / self.days)
+
+
+@dataclass(frozen=True, eq=False)
+class Calendar:
+    period_years: Ints
+    units_per_year: float  # the tonnes that a rate of 1 moves in a year
+    discount: Floats  # [year], and one more for the horizon's end
+
+    @cached_property
+    def period_starts(self) -> Ints:
+        """[period]: its first year."""
+        return np.cumsum(self.period_years) - self.period_years
+
+    @cached_property
+    def years(self) -> tuple[Year, ...]:
+        years, week = [], 0
+        for period, (first, count) in enumerate(
+            zip(self.period_starts.tolist(), self.period_years.tolist(), strict=True)
+        ):
+            end = (first + count) * YEAR
+            starts = np.arange(first * YEAR, end, WEEK)
+            days = np.minimum(end - starts, WEEK)
+            length = days * self.units_per_year / YEAR
+            for number in range(first, first + count):
+                now, later = starts // YEAR == number, starts // YEAR > number
+                to_come = float(length[later].sum())
+                years.append(
+                    Year(number, period, week, starts[now], days[now], length[now], to_come)
+                )
+                week += years[-1].weeks
+        return tuple(years)
+
+    @property
+    def durations(self) -> Floats:
+        """[period]: the tonnes that a rate of 1 moves."""
+        return self.period_years * float(self.units_per_year)
+
+    @property
+    def weeks(self) -> Ints:
+        """[period]: with the short one."""
+        return -(-self.period_years * YEAR // WEEK)
+
+    @property
+    def full_weeks(self) -> Ints:
+        return self.period_years * YEAR // WEEK
