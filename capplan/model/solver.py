@@ -1,6 +1,5 @@
 """Minimise a program to a gap, within a clock, keeping the best found if time runs out."""
 
-import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,14 +9,11 @@ from capplan.arrays import Floats
 from capplan.clock import Clock
 from capplan.errors import InputError
 from capplan.model import mathopt
-from capplan.model.chords import Chords
+from capplan.model.curves import minimise_curved
 from capplan.model.mathopt import Solution
-from capplan.model.program import NONE, Program
+from capplan.model.program import Program
 from capplan.model.search import search
 from capplan.words import did_you_mean
-
-# Solvers prove nothing finer than this, so a gap of 0 means this one.
-EXACT = 1e-9
 
 
 @dataclass(frozen=True)
@@ -38,7 +34,14 @@ def minimise(
 ) -> Solution:
     """`start` is a solution to begin from. A linear program's solution carries its prices."""
     if program.curves:
-        return _minimise_curved(program, settings, clock)
+        return minimise_curved(
+            program,
+            lambda straight, gap, time, hint: minimise(
+                straight, replace(settings, gap=gap), time, hint
+            ),
+            settings.gap,
+            clock,
+        )
     if not program.squares and not (program.integer & (program.lower < program.upper)).any():
         return _linear(program, settings)
     program = program.copy()
@@ -63,37 +66,3 @@ def _linear(program: Program, settings: Settings) -> Solution:
     relaxed = program.copy()
     relaxed.integer[:] = False
     return mathopt.run(relaxed, "scip" if settings.solver == "scip" else "highs")
-
-
-def _minimise_curved(program: Program, settings: Settings, clock: Clock) -> Solution:
-    """Solve with chords, bend them to the curves where the solution lands, and solve again."""
-    chords, best, bound = Chords(program), Solution("stopped"), -math.inf
-    capped = [curve.row for curve in program.curves if curve.row != NONE]
-    inner = replace(settings, gap=settings.gap / 2)
-    with clock.interruptible():
-        while True:
-            found = minimise(chords.straightened(), inner, clock)
-            if found.status == "infeasible":
-                return found if best.values is None else replace(best, status="optimal")
-            bound = max(bound, found.bound)
-            if found.values is None:
-                break
-            values = found.values[: len(program.cost)]
-            refined = chords.refine(values)
-            objective = program.objective(values)
-            fits = not refined or not capped or _fits(program, values, capped)
-            if fits and objective < best.objective:
-                best = Solution("stopped", values, objective)
-            best = replace(best, bound=min(bound, best.objective))
-            allowed = max(settings.gap, EXACT) * abs(best.objective)
-            closed = best.values is not None and best.objective - bound <= allowed
-            if closed or (found.status == "optimal" and not refined):
-                return replace(best, status="optimal")
-            if clock.expired:
-                break
-    return replace(best, bound=min(bound, best.objective))
-
-
-def _fits(program: Program, values: Floats, rows: list[int]) -> bool:
-    most = program.row_upper[rows]
-    return bool(np.all(program.activity(values)[rows] <= most + 1e-7 * np.maximum(abs(most), 1)))
