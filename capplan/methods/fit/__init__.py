@@ -1,0 +1,178 @@
+"""Weighbridge records in, `sources` rows out: level, trend, season and weekly variation."""
+
+import datetime
+import os
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from capplan.case.text import fold, quoted
+from capplan.errors import Fault, InputError
+from capplan.methods.fit.columns import find_columns
+from capplan.methods.fit.dates import ORDERS, read_limit
+from capplan.methods.fit.notes import source_notes
+from capplan.methods.fit.records import DECIMALS, TONNES, Records, read_records
+from capplan.methods.fit.result import Fit, Note
+from capplan.methods.fit.series import FEW_DATES, Series, Window, make_series, spacing
+from capplan.methods.fit.shape import LEAST_WEEKS, Shape, fit_shape
+from capplan.methods.fit.source import describe
+from capplan.words import counted, listed, percent
+
+__all__ = ["Fit", "fit"]
+
+
+def fit(
+    history: str | os.PathLike[str],
+    *,
+    date: str,
+    weight: str | Sequence[str],
+    unit: str,
+    by: str | Sequence[str] = (),
+    since: str | datetime.date | None = None,
+    until: str | datetime.date | None = None,
+    forecast: Sequence[int] = (),
+    date_order: str | None = None,
+    decimal: str | None = None,
+    sheet: str | None = None,
+    zero_gaps: bool = False,
+    keep_outliers: bool = False,
+) -> Fit:
+    """Fit the records in a CSV file or workbook, with a row per load, day, week or month.
+
+    `date`, `weight` and `by` name columns: the weights are added up, and `by` names the sources.
+    `unit` is kg, t, lb or short-ton. `forecast` lists years to which the trend is carried.
+    """
+    path = Path(history)
+    first, last = read_limit("--since", since), read_limit("--until", until, end=True)
+    if odd := [year for year in forecast if not isinstance(year, int) or not 1900 <= year <= 2200]:
+        raise InputError(f"--forecast: '{odd[0]}' is not a year. Write it like 2035.")
+    years = tuple(forecast)
+    unit = _choice("--unit", unit, TONNES)
+    order = date_order and _choice("--date-order", date_order, ORDERS)
+    decimal = decimal and _choice("--decimal", decimal, DECIMALS)
+    columns = find_columns(path, date, _names(weight), _names(by), sheet)
+    records = read_records(columns, unit, order, decimal)
+    usual = "month" if records.whole_months else spacing(np.unique(records.dates))
+    window = _window(path, records, usual, first, last)
+
+    sources, fits, notes = [], [], list(records.notes)
+    for name, rows in records.by_source(window.first, window.last):
+        rows = _without_copies(name, rows, notes)
+        days = np.unique(rows.dates)
+        # In a file of loads, a district may still be collected, or weighed, once a week or month.
+        every = spacing(days) if usual != "month" and len(days) >= FEW_DATES else usual
+        series = make_series(
+            rows.dates, rows.tonnes, every, window, zero_gaps=zero_gaps, keep_all=keep_outliers
+        )
+        if not series.tonnes.sum() > 0:
+            notes.append(Note(name, "empty", "Left out: no waste is recorded on these dates."))
+            continue
+        shape = fit_shape(series, monthly=every == "month", keep_all=keep_outliers)
+        source = describe(name, every, days, series, shape, years)
+        sources.append(source)
+        fits.append((series, shape))
+        notes += [*source_notes(source, series, shape), *_row_notes(name, rows, every)]
+    if not sources:
+        raise InputError([Fault(str(path), "no waste is recorded on these dates. Check --weight.")])
+    return Fit(path, tuple(sources), years, _correlation(fits), tuple(notes))
+
+
+def _choice(flag: str, given: str, choices: Collection[str]) -> str:
+    if (choice := fold(str(given))) not in choices:
+        raise InputError(f"{flag}: {quoted(given)} is not known. Give {listed(choices, 'or')}.")
+    return choice
+
+
+def _names(columns: str | Sequence[str]) -> tuple[str, ...]:
+    return (columns,) if isinstance(columns, str) else tuple(columns)
+
+
+def _window(
+    path: Path,
+    records: Records,
+    every: str,
+    since: datetime.date | None,
+    until: datetime.date | None,
+) -> Window:
+    start, end = records.dates.min().item(), records.dates.max().item()
+    first, last = max(since or start, start), min(until or end, end)
+    chosen = np.unique(records.dates[records.between(first, last)])
+    if not len(chosen):
+        problem = f"no record is within --since and --until. They run from {start} to {end}."
+    elif every == "day" and (last - first).days < 6:
+        problem = f"the records run only from {first} to {last}. Give at least a week of them."
+    elif len(chosen) > 1 and np.diff(chosen).min() > 50:
+        problem = "the dates are months apart. Give a row per load, day, week or month."
+    else:
+        window = Window(first, last, cut_first=first > start, cut_last=last < end)
+        if every == "day":
+            return window
+        # Weekly and monthly totals go by their dates, and are never split.
+        return replace(window, first=chosen[0].item(), last=chosen[-1].item())
+    raise InputError([Fault(str(path), problem)])
+
+
+def _without_copies(name: str, rows: Records, notes: list[Note]) -> Records:
+    """Among totals, a row that repeats another is a slip. Among loads, two may weigh the same."""
+    if not (copies := rows.copies & (rows.tonnes > 0)).any():
+        return rows
+    found = (
+        f"{counted(int(copies.sum()), 'row')} the same as an earlier one ({rows.places(copies)})"
+    )
+    share = percent(rows.tonnes[copies].sum() / np.nansum(np.abs(rows.tonnes)))
+    if _are_totals(rows):
+        notes.append(Note(name, "copy", f"Left out {found}: {share} of the weight."))
+        return rows.only(~copies)
+    remedy = f"If they are copies, delete them: they are {share} of the weight."
+    notes.append(Note(name, "copy", f"Counted {found}, as loads may weigh the same. {remedy}"))
+    return rows
+
+
+def _are_totals(rows: Records) -> bool:
+    return len(rows.dates) <= 1.25 * len(np.unique(rows.dates))
+
+
+def _row_notes(name: str, rows: Records, every: str) -> Iterator[Note]:
+    blank = np.isnan(rows.tonnes)
+    repeats = ~blank
+    repeats[np.flatnonzero(~blank)[np.unique(rows.dates[~blank], return_index=True)[1]]] = False
+    if repeats.any() and (_are_totals(rows) or every == "month"):
+        count = counted(int(repeats.sum()), "row")
+        yield Note(
+            name, "repeat", f"Added up {count} with a repeated date ({rows.places(repeats)})."
+        )
+    if (lost := blank & np.isin(rows.dates, rows.dates[~blank])).any():
+        yield Note(
+            name,
+            "unweighed",
+            f"Left out {counted(int(lost.sum()), 'row')} with no weight ({rows.places(lost)}). "
+            f"If they were of the usual weight, the average is {percent(lost.sum() / (~blank).sum())}"
+            " higher.",
+        )
+    if (negative := rows.tonnes < 0).any() and not _are_totals(rows):
+        count = counted(int(negative.sum()), "negative weight")
+        yield Note(name, "correction", f"Took {count} as corrections ({rows.places(negative)}).")
+    if every == "day" and (count_of_days := len(np.unique(rows.dates))) < FEW_DATES:
+        days = counted(count_of_days, "day")
+        yield Note(name, "few", f"Only {days} of records, spread over all the file's dates.")
+
+
+def _correlation(fits: list[tuple[Series, Shape]]) -> float | None:
+    """How far the sources' weeks are heavy together: the mean correlation of each pair."""
+    weeks = [
+        ((series.starts.astype(int) + 6) // 7, shape.noise)
+        for series, shape in fits
+        if shape.weekly_sd and np.nanstd(shape.noise) > 1e-6
+    ]
+    if len(weeks) < 2:
+        return None
+    index = np.concatenate([week for week, _ in weeks])
+    scores = np.concatenate([(noise - np.nanmean(noise)) / np.nanstd(noise) for _, noise in weeks])
+    index, scores = index[~np.isnan(scores)] - index.min(), scores[~np.isnan(scores)]
+    counts = np.bincount(index)
+    if (counts > 1).sum() < LEAST_WEEKS:
+        return None
+    products = (np.bincount(index, scores) ** 2).sum() - scores @ scores
+    return float(np.clip(products / (counts @ (counts - 1)), 0, 1))
