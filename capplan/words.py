@@ -54,3 +54,12 @@ def did_you_mean(name: str, known: Iterable[str]) -> str:
     if not by_key:
         return "There are none."
     return f"Choose from: {', '.join(list(by_key.values())[:12])}{', ...' * (len(by_key) > 12)}."
+
+
+def extra(cost: float, base: float, currency: str) -> str:
+    """Such as `$1.20 million (0.7%) more`."""
+    change = abs(cost - base)
+    if change <= 1e-9 * abs(base):
+        return "the same"
+    share = f" ({percent(change / abs(base))})" if base else ""
+    return f"{money(change, currency)}{share} {'more' if cost > base else 'less'}"

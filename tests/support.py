@@ -47,7 +47,7 @@ def village(**changes):
 
 
 def random_tables(seed, *, tight=False):
-    """A small case that uses every linear feature now and then. If `tight`, it may be infeasible."""
+    """A small case that may use any linear feature. If `tight`, it may be infeasible."""
     rng = np.random.default_rng(seed)
     count = int(rng.integers(1, 4))
 

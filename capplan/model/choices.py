@@ -1,4 +1,4 @@
-"""What the user has decided already: facilities and options that must, or must not, be in a plan."""
+"""What the user has decided: facilities and options that must, or must not, be in a plan."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -56,6 +56,10 @@ class Choices:
         parts = (("with", self.require), ("without", self.forbid))
         return " and ".join(f"{word} {listed(names)}" for word, names in parts if names)
 
+    def required(self, layout: Layout) -> list[list[int]]:
+        """Groups of options, of each of which at least one must be built."""
+        return [_options(layout, name) for name in self.require]
+
     def formulate(self, network: Network) -> Model:
         """A forbidden facility takes no waste, even if it stands already."""
         layout = network.layout
@@ -66,10 +70,8 @@ class Choices:
         model.program.fix(model.flows.intake[closed], 0.0)
         for name in self.forbid:
             model.program.fix(model.orders[_options(layout, name)], 0.0)
-        for name in self.require:
-            model.program.add_terms(
-                model.program.add_rows(1.0), model.orders[_options(layout, name)]
-            )
+        for group in self.required(layout):
+            model.program.add_terms(model.program.add_rows(1.0), model.orders[group])
         return model
 
 

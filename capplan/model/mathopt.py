@@ -102,7 +102,7 @@ class Relaxation:
         self._solver.update(update)
 
     def solve(self, variables: Ints, lower: Floats, upper: Floats) -> Solution:
-        """With these bounds on `variables`, which are in rising order. Bounds stay until changed."""
+        """With these bounds on `variables`, given in rising order. They stay until changed."""
         program, update = self._program, model_update_pb2.ModelUpdateProto()
         for held, new, vector in (
             (program.lower, lower, update.variable_updates.lower_bounds),

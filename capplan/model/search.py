@@ -79,6 +79,8 @@ def _on_grid(program: Program, gap: float, clock: Clock) -> Solution:
     )
     grid.add_terms(kept[rows], variables, factors * step[variables] * scale[rows])
     options = {"catch_sigint_signal": False, "mip_max_bound": 1e12, "num_workers": 8}
+    # With factors this large, its presolve cut off the optimum of huang1997 and "proved" the rest.
+    options["cp_model_presolve"] = False
     found = _in_thread(grid, "cp-sat", gap / 2, clock, None, options)
     if found.values is None:
         return found
