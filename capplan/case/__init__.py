@@ -1,5 +1,6 @@
 """Cases: their schema, their carriers, and the checks that they pass."""
 
+from capplan.case.advice import check
 from capplan.case.loading import cases, load
 from capplan.case.schema import (
     Amount,
@@ -15,6 +16,7 @@ from capplan.case.schema import (
     Source,
 )
 from capplan.case.values import format_value
+from capplan.case.writing import convert, init
 
 __all__ = [
     "Amount",
@@ -29,6 +31,9 @@ __all__ = [
     "Series",
     "Source",
     "cases",
+    "check",
+    "convert",
     "format_value",
+    "init",
     "load",
 ]

@@ -1,5 +1,6 @@
 """Turns a draft into a checked case, or into every fault that it has."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -8,7 +9,7 @@ from capplan.case.changes import Editor, scenario_edits
 from capplan.case.draft import Draft, Entry, Record, is_note
 from capplan.case.faults import Faults, address, locate, suggestion
 from capplan.case.limits import refusal
-from capplan.case.numbers import NumberError, parse_number
+from capplan.case.numbers import NumberError, NumberStyle, parse_number
 from capplan.case.schema import (
     REQUIRED_TABLES,
     TABLES,
@@ -22,6 +23,7 @@ from capplan.case.schema import (
 )
 from capplan.case.text import fold, is_blank, keyword, quoted, tidy
 from capplan.case.values import CellError, format_value, parse_value
+from capplan.errors import Fault
 from capplan.words import listed
 
 # A fault in one of these may make a sound stream seem to have no outlet.
@@ -34,6 +36,8 @@ _LINKING = {
     "destination",
     *checks.NETWORK_COLUMNS,
 }
+
+Cells = dict[int | None, Entry]  # a column's cells in one row: by period, or None for all
 
 
 def build(draft: Draft, origin: str = "") -> Case:
@@ -61,10 +65,6 @@ def _check_version(settings: Record) -> None:
             raise refusal(entry.place, message)
 
 
-def _is_empty(entry: Entry) -> bool:
-    return entry.value is None or (isinstance(entry.value, str) and not tidy(entry.value))
-
-
 class _Builder:
     def __init__(self, draft: Draft) -> None:
         self.draft = draft
@@ -81,9 +81,9 @@ class _Builder:
         tables: dict[str, list[dict[str, Any]]] = {}
         for table in TABLES:
             records = draft.tables.get(table, [])
-            if len(records) > limits.ROWS:
-                message = f"{table} has {len(records):,} rows; the limit is {limits.ROWS:,}."
-                raise refusal(records[limits.ROWS].place, message)
+            if len(records) > (most := limits.PERIODS if table == "periods" else limits.ROWS):
+                message = f"{table} has {len(records):,} rows; the limit is {most:,}. Merge some."
+                raise refusal(records[most].place, message)
             tables[table] = [self._row(table, *each) for each in enumerate(records)]
             if table == "periods":
                 self.periods = [row["name"] or "" for row in tables[table]]
@@ -93,12 +93,14 @@ class _Builder:
             misnamed.append(finding)
             if len(misnamed) > limits.FAULTS:
                 break
-        rows = {
+        rows: dict[str, Any] = {
             table: tuple(TABLES[table].model_construct(**row) for row in tables[table])
             for table in TABLES
         }
         case = Case.model_construct(**settings, **rows)
-        case._provenance = Provenance(origin, tuple(draft.files), (), self.places, self.notes)
+        case._provenance = Provenance(
+            origin, tuple(draft.files), (), self.places, self.notes, tuple(draft.doubts)
+        )
 
         spoilt = self.broken | {finding.spot for finding in misnamed}
         complete = not unread and not any(t and name in _LINKING for t, _, name in spoilt)
@@ -133,7 +135,7 @@ class _Builder:
         return set(missing)
 
     def _heading(self, table: str, heading: str) -> tuple[Column, int | None] | str:
-        """The column that a heading names and, if it names one, the period; or else the fault."""
+        """The column that a heading names, with its period if it has one; or else the fault."""
         known = columns(table)
         if column := known.get(keyword(heading)):
             return column, None
@@ -157,9 +159,9 @@ class _Builder:
             return f"{quoted(heading)} is not a setting or a table. {hint}"
         return f"{quoted(heading)} is not a column of {table}. {suggestion(heading, known)}"
 
-    def _cells(self, table: str, index: int, record: Record) -> dict[str, dict[int | None, Entry]]:
+    def _cells(self, table: str, index: int, record: Record) -> dict[str, Cells]:
         """A record's entries by attribute, then by period."""
-        cells: dict[str, dict[int | None, Entry]] = {}
+        cells: dict[str, Cells] = {}
         for entry in record.entries:
             if (table, entry.heading) not in self.headings:
                 self.headings[table, entry.heading] = self._heading(table, entry.heading)
@@ -170,80 +172,73 @@ class _Builder:
                     message = f"{quoted(entry.heading)} is given twice. Remove one."
                     self.faults.add(entry.heading_place, message)
             elif is_note(entry.heading):
-                if not _is_empty(entry):
+                if not entry.is_empty:
                     earlier = self.notes.get((table, index, ""), "")
                     self.notes[table, index, ""] = f"{earlier}\n{format_value(entry.value)}".strip()
+            elif entry.is_empty and "names no period" in meaning:
+                continue  # an unused column of a period that has been renamed
             elif table or keyword(entry.heading) != "capplan":
                 self.faults.add(entry.heading_place, meaning)
         return cells
 
     def _row(self, table: str, index: int, record: Record) -> dict[str, Any]:
+        """A record's values by attribute. A cell with a fault gets its column's default."""
         self.places[table, index, ""] = record.place
         cells = self._cells(table, index, record)
         row: dict[str, Any] = {}
-        problems: list[tuple[str, str, str]] = []
+        problems: list[tuple[str, Fault]] = []
         for column in columns(table).values():
             attribute = column.attribute
             row[attribute] = column.default
-            if attribute not in cells:
-                if column.required:
-                    problems.append((attribute, record.place, "This is missing, but is needed."))
-                continue
-            given = cells[attribute]
-            filled = [entry for entry in given.values() if not _is_empty(entry)]
-            place = self.places[table, index, attribute] = (filled or [*given.values()])[0].place
-            try:
-                raw = self._gather(column, given)
-                if column.form == "any":  # its meaning waits for the address beside it
-                    row[attribute] = raw
-                elif isinstance(raw, list) and (faults := self._by_period(column, given, record)):
-                    problems += faults
-                else:
-                    row[attribute] = parse_value(raw, column, len(self.periods), record.style)
-            except CellError as error:
-                problems.append((attribute, place, str(error)))
-        for attribute, place, message in problems:
-            key = (
-                ">".join(row[each] or "" for each in TABLES[table].key_attributes) if table else ""
-            )
+            if given := cells.get(attribute):
+                shown = next((each for each in given.values() if not each.is_empty), None)
+                place = (shown or next(iter(given.values()))).place
+                self.places[table, index, attribute] = place
+                try:
+                    row[attribute] = self._value(column, given, record.style)
+                except CellError as error:
+                    found = list(_own_faults(column, given, record.style))
+                    problems += ((attribute, each) for each in found or [Fault(place, str(error))])
+            elif column.required and self._is_misspelt(table, column, record):
+                self.broken.add((table, index, attribute))
+            elif column.required:
+                problems.append((attribute, Fault(record.place, "This is needed, but is missing.")))
+        for attribute, fault in problems:
+            parts = TABLES[table].key_attributes if table else ()
+            key = ">".join(filter(None, (row[each] for each in parts)))
             self.broken.add((table, index, attribute))
-            self.faults.add(place, f"{address(table, key.strip('>'), attribute)}: {message}")
+            self.faults.add(fault.place, f"{address(table, key, attribute)}: {fault.message}")
         return row
 
-    def _gather(self, column: Column, given: dict[int | None, Entry]) -> object:
-        """One value from a column's plain cell, or from its cells by period."""
-        plain = given.get(None)
-        if all(_is_empty(entry) for period, entry in given.items() if period is not None):
-            return plain.value if plain else None
-        if plain and not _is_empty(plain):
-            raise CellError("This is given both for all periods and by period. Clear one of them.")
-        if missing := [name for at, name in enumerate(self.periods) if at not in given]:
-            wanted = listed(f"'{column.heading} {name}'" for name in missing[:5])
-            raise CellError(f"This is given by period, but not for every period. Add {wanted}.")
-        return [given[period].value for period in range(len(self.periods))]
+    def _is_misspelt(self, table: str, column: Column, record: Record) -> bool:
+        """Whether a fault in one of the record's headings already points to this column."""
+        meanings = (self.headings[table, entry.heading] for entry in record.entries)
+        return any(isinstance(m, str) and f"mean '{column.heading}" in m for m in meanings)
 
-    def _by_period(
-        self, column: Column, given: dict[int | None, Entry], record: Record
-    ) -> list[tuple[str, str, str]]:
-        """The faults of cells that each hold one period, each at its own place."""
-        no_gaps = column.curve or column.attribute == "generation"
-        single = replace(column, form="amount", required=no_gaps)
-        found = []
-        if given.get(None) is None or _is_empty(given[None]):
-            for entry in (entry for period, entry in given.items() if period is not None):
-                try:
-                    parse_value(entry.value, single, 0, record.style)
-                except CellError as error:
-                    found.append((column.attribute, entry.place, str(error)))
-        return found
+    def _value(self, column: Column, given: Cells, style: NumberStyle) -> object:
+        """One value from a column's plain cell, or from its cells by period."""
+        for entry in given.values():
+            if isinstance(entry.value, CellError):
+                raise entry.value
+        plain = given.get(None)
+        raw = plain.value if plain else None
+        if not all(entry.is_empty for period, entry in given.items() if period is not None):
+            if plain and not plain.is_empty:
+                raise CellError("This is given both for all periods and by period. Clear one.")
+            if missing := [name for at, name in enumerate(self.periods) if at not in given]:
+                wanted = listed(f"'{column.heading} {name}'" for name in missing[:5])
+                raise CellError(f"This is given by period, but not for every period. Add {wanted}.")
+            raw = [given[period].value for period in range(len(self.periods))]
+        # A scenario's value has no meaning until the address beside it is known.
+        return raw if column.form == "any" else parse_value(raw, column, len(self.periods), style)
 
     def _with_checked_scenarios(self, case: Case) -> Case:
         """Each value in the grammar's own spelling; each scenario tried, if the case is sound."""
         if len(case.scenario_names) > limits.SCENARIOS:
-            message = f"There are more than {limits.SCENARIOS} scenarios. Remove some."
+            message = f"There are more than {limits.SCENARIOS} scenarios, the limit. Remove some."
             raise refusal(self.places["scenarios", 0, ""], message)
         editor = Editor(case)
-        rows = []
+        rows, cells = [], 0
         for index, row in enumerate(case.scenarios):
             if not row.set:
                 continue
@@ -259,6 +254,9 @@ class _Builder:
                 label = address("scenarios", row.key, attribute)
                 self.faults.add(place or self.places["scenarios", index, ""], f"{label}: {error}")
                 continue
+            if (cells := cells + len(target.rows)) > limits.SCENARIO_CELLS:
+                message = f"The scenarios change over {limits.SCENARIO_CELLS:,} cells, the limit."
+                raise refusal(self.places["scenarios", index, ""], f"{message} Remove some.")
             text = "" if value is None else format_value(value)
             rows.append(Scenario.model_construct(name=row.name, set=tidy(row.set), to=text))
         if self.faults:
@@ -267,3 +265,19 @@ class _Builder:
         for edits in scenario_edits(case).values():
             editor.apply(edits, self.faults)
         return case
+
+
+def _own_faults(column: Column, given: Cells, style: NumberStyle) -> Iterator[Fault]:
+    """The faults of the cells that each hold one period, each at its own place."""
+    by_period = [entry for period, entry in given.items() if period is not None]
+    if all(entry.is_empty for entry in by_period) or column.form == "any":
+        return
+    alone = None not in given or given[None].is_empty
+    single = replace(column, form="amount", required=column.no_gaps and alone)
+    for entry in by_period:
+        try:
+            if isinstance(entry.value, CellError):
+                raise entry.value
+            parse_value(entry.value, single, 0, style)
+        except CellError as error:
+            yield Fault(entry.place, str(error))

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from capplan.case import checks, links, names
-from capplan.case.faults import Faults, locate, suggestion
+from capplan.case.faults import Faults, Finding, locate, suggestion
 from capplan.case.numbers import NumberStyle
 from capplan.case.schema import TABLES, Case, Changes, Column, Spot, columns
 from capplan.case.text import fold, keyword, quoted
@@ -32,7 +32,7 @@ class Target(NamedTuple):
 
 
 def changed(case: Case, scenarios: Iterable[str], values: Changes) -> Case:
-    """The scenarios, then the values. Checked once at the end, since changes may need each other."""
+    """The scenarios, then the values. Checked at the end, as changes may need each other."""
     faults = Faults()
     edits: list[Edit] = []
     words: list[str] = []
@@ -157,7 +157,7 @@ class Editor:
 
         settings = updates.pop(("", 0), {})
         tables = {table: list(getattr(self.case, table)) for table in {t for t, _ in updates}}
-        findings = []
+        findings: list[Finding] = []
         for (table, index), update in updates.items():
             row = tables[table][index] = tables[table][index].model_copy(update=update)
             findings += checks.row_findings(table, index, row)

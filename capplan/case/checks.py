@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
 
 from capplan.case import limits, links
 from capplan.case.faults import Finding
@@ -45,17 +46,17 @@ def _size(case: Case) -> Iterator[Finding]:
     routes = links.route_count(case)
     places = len(case.sources) + len(case.facilities)
     variables = (max(routes, places) * streams + len(case.options)) * periods
-    if periods > limits.PERIODS or years > limits.YEARS:
+    if years > limits.YEARS:
         message = (
-            f"The case has {periods:,} periods over {years:,} years; the limits are "
-            f"{limits.PERIODS} and {limits.YEARS}. Is years each period's length, not its date?"
+            f"The periods last {years:,} years, and the limit is {limits.YEARS}. Shorten them."
         )
         yield Finding("periods", periods - 1, "years", message)
     elif variables > limits.VARIABLES:
         remedy = "Merge sources or streams" + ("." if case.routes else ", or list the routes.")
         message = (
-            f"The case is too large: {routes:,} routes, {streams:,} streams and {periods:,} periods "
-            f"make up to {variables:,} decisions, and the limit is {limits.VARIABLES:,}. {remedy}"
+            f"The case is too large: {routes:,} routes, {streams:,} streams and {periods:,} "
+            f"periods make up to {variables:,} decisions, and the limit is {limits.VARIABLES:,}. "
+            + remedy
         )
         yield Finding("", 0, "", message)
 
@@ -119,7 +120,7 @@ def _cycle(case: Case) -> Iterator[Finding]:
         TopologicalSorter(links.successors(case)).prepare()
     except CycleError as error:
         loop = error.args[1][::-1]
-        steps = set(zip(loop, loop[1:], strict=False))
+        steps = set(pairwise(loop))
         last = max(i for i, r in enumerate(case.routes) if (r.origin, r.destination) in steps)
         message = f"The routes form a cycle: {' > '.join(loop)}. Remove one of them."
         yield Finding("routes", last, "", message)
@@ -147,8 +148,8 @@ def _stranded_streams(case: Case) -> Iterator[Finding]:
                 )
         if names := [f"'{name}'" for name in stranded if name in accepted]:
             message = (
-                f"No route leads from here to a plant or landfill that accepts {listed(names, 'or')}. "
-                "Add one to the routes."
+                "No route leads from here to a plant or landfill that accepts "
+                f"{listed(names, 'or')}. Add one to the routes."
             )
             yield Finding("sources", index, "", message)
     stations = {row.name for row in case.facilities if row.kind == "transfer"}

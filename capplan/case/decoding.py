@@ -58,7 +58,7 @@ def decode(content: bytes, path: Path) -> tuple[str, list[Fault]]:
 
 
 def _guess(content: bytes, path: Path) -> tuple[str, Fault]:
-    """A code page is not marked, so take the one whose words look least odd. Digits never differ."""
+    """A code page is not marked, so take the one whose words look least odd."""
     lines = (line[:500] for line in content.splitlines() if not line.isascii())
     sample = b"\n".join(islice(lines, 200))
     for page in sorted(_CODE_PAGES, key=lambda page: _oddness(sample, page)):
@@ -78,6 +78,7 @@ def _guess(content: bytes, path: Path) -> tuple[str, Fault]:
 def _oddness(sample: bytes, page: str) -> int:
     text = sample.decode(_EVERYDAY.get(page, page), "replace")
     odd = 3 * text.count("\ufffd") + len(re.findall("[\uff61-\uff9f]|[À-ɏ]{3}", text))
+    odd -= len(re.findall(r"\bm[²³](?!\w)", text))  # a unit, where the sign belongs
     if page == "cp949":
         odd += len(re.findall("[\u3040-\u30ff\u4e00-\u9fff\uf900-\ufaff]", text))
     for pair in pairwise(text):
@@ -92,6 +93,4 @@ def _oddness(sample: bytes, page: str) -> int:
             signs = [each for each in pair if not (each.isascii() or each.isalpha())]
             letters = first.isalpha() or second.isalpha()
             odd += (letters or len(signs) == 2) and any(each not in "’‘“”„–—«»·" for each in signs)
-        else:
-            odd += (first.isalpha() or second.isalpha()) and bool({*pair} & {*"¹³"})
     return odd

@@ -1,23 +1,43 @@
 """A case as it was written: what every reader makes, before any cell has a meaning."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
 from capplan.case.numbers import NumberStyle
-from capplan.case.text import keyword
+from capplan.case.text import keyword, tidy
 from capplan.errors import Fault
+
+_NOTE = re.compile(r"(notes?|comments?|remarks?)([\W_\d].*)?|help|read_?me|_.*")
+_WORDS = {
+    "name",
+    "source",
+    "stream",
+    "facility",
+    "from",
+    "to",
+    "accepts",
+    "description",
+    "currency",
+}
 
 
 class Entry(NamedTuple):
-    """A cell under its heading. `value` is text, a Python value, or a list of those."""
+    """A cell under its heading.
+
+    `value` is text, a Python value, a list of those, or a CellError if it could not be read.
+    """
 
     heading: str
     heading_place: str
     value: object
     place: str
+
+    @property
+    def is_empty(self) -> bool:
+        return self.value is None or (isinstance(self.value, str) and not tidy(self.value))
 
 
 @dataclass
@@ -31,30 +51,37 @@ class Record:
 
 @dataclass
 class Draft:
-    """`faults` are those that the reader met. `unread` are the tables that they spoilt."""
+    """`faults` are those that the reader met, and `unread` the tables that they spoilt."""
 
     place: str
-    settings: Record
-    tables: dict[str, list[Record]] = field(default_factory=dict)
     files: list[Path] = field(default_factory=list)
+    doubts: list[Fault] = field(default_factory=list)  # warnings
+    settings: Record = field(init=False)
+    tables: dict[str, list[Record]] = field(default_factory=dict)
     faults: list[Fault] = field(default_factory=list)
     unread: set[str] = field(default_factory=set)
-    doubts: list[Fault] = field(default_factory=list)  # warnings
+
+    def __post_init__(self) -> None:
+        self.settings = Record(self.place)
 
 
 def is_note(heading: str) -> bool:
-    """Whether a column, sheet or key is for people only: `notes`, `comment`, `notes 2`, `help`."""
-    return bool(re.fullmatch(r"(notes?|comments?|remarks?)(_.*)?|help|read_?me", keyword(heading)))
+    """Whether a column, sheet or key is for people only: `notes`, `comment 2`, `help`, `_sums`."""
+    return bool(_NOTE.fullmatch(keyword(heading)))
 
 
-def texts(records: Iterable[Record]) -> Iterable[str]:
-    """The cells that may show a file's number style: not names, which may only look like numbers."""
-    named = {"name", "source", "stream", "facility", "from", "to", "accepts", "description"}
+def number_texts(records: Iterable[Record]) -> Iterator[str]:
+    """The cells that may show a file's number style. A name may only look like a number."""
     for record in records:
-        is_scenario = any(keyword(entry.heading) == "set" for entry in record.entries)
+        address = next(
+            (each.value for each in record.entries if keyword(each.heading) == "set"), ""
+        )
         for entry in record.entries:
-            heading = keyword(entry.heading)
-            if (heading in named and not (is_scenario and heading == "to")) or is_note(heading):
+            if not (entry.value and isinstance(entry.value, str | list)):
                 continue
-            items = entry.value if isinstance(entry.value, list) else [entry.value]
-            yield from (item for item in items if isinstance(item, str))
+            heading = keyword(entry.heading)
+            if address and heading == "to":
+                heading = keyword(str(address).rpartition(".")[2])
+            if heading not in _WORDS and not _NOTE.fullmatch(heading):
+                items = entry.value if isinstance(entry.value, list) else [entry.value]
+                yield from (item for item in items if isinstance(item, str))

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from capplan.case import limits
 from capplan.case.decoding import decode
-from capplan.case.limits import FileLimits, refusal
+from capplan.case.limits import FileLimits, refusal, too_many_cells
 from capplan.case.numbers import NumberError, NumberStyle, number_style, parse_number
 from capplan.case.safetext import from_csv_text
 from capplan.case.text import keyword
@@ -104,11 +104,6 @@ def read_grids(
     return [_read_csv(content, path, most, headings)]
 
 
-def too_many_cells(path: Path, most: FileLimits) -> Exception:
-    message = f"The file has more than {most.cells:,} cells, the limit."
-    return refusal(path, f"{message} Delete the rows and columns that are not needed.")
-
-
 def _letters(column: int) -> str:
     before, last = divmod(column, 26)
     return (_letters(before - 1) if before else "") + chr(ord("A") + last)
@@ -145,7 +140,7 @@ def _read_csv(content: bytes, path: Path, most: FileLimits, headings: Collection
 
 
 def _fit(sample: str, delimiter: str, headings: Collection[str]) -> tuple[int, int]:
-    """How well a delimiter fits: the most known headings in a row, then the longest run of split rows."""
+    """The most known headings that a delimiter gives a row, then its longest run of split rows."""
     rows = list(islice(_filled_rows(sample, delimiter), 200))
     known = (sum(keyword(cell) in headings for cell in row) for row in rows if len(row) > 1)
     runs = (len(list(run)) for split, run in groupby(len(row) > 1 for row in rows) if split)

@@ -22,6 +22,7 @@ ROWS = 200_000  # in one table of a case
 PERIODS = 200
 YEARS = 500
 SCENARIOS = 500
+SCENARIO_CELLS = 1_000_000  # changed by all scenarios together
 VARIABLES = 5_000_000
 NAME_LENGTH = 200
 TEXT_LENGTH = 30_000  # a workbook's cell holds little more
@@ -33,17 +34,34 @@ def read_bytes(path: Path, limit: int) -> bytes:
     """The file's content, or an InputError that says why it cannot be had."""
     try:
         with path.open("rb") as file:
-            # A pipe states no size, so the read is capped as well.
-            content = file.read(limit + 1) if path.stat().st_size <= limit else None
+            check_size(path.stat().st_size, limit, path)
+            content = file.read(limit + 1)
     except FileNotFoundError:
         raise refusal(path, "There is no such file. Check the name and the folder.") from None
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise refusal(path, f"The file cannot be read ({reason}).") from None
-    if content is None or len(content) > limit:
+    check_size(len(content), limit, path)  # a pipe states no size
+    return content
+
+
+def is_file(path: Path) -> bool:
+    """As `Path.is_file`, which raises for text that is too long to be a name."""
+    try:
+        return path.is_file()
+    except OSError:
+        return False
+
+
+def check_size(size: int, limit: int, path: Path) -> None:
+    if size > limit:
         message = f"The file is larger than the limit of {limit // MEGABYTE} MB. Split or trim it."
         raise refusal(path, message)
-    return content
+
+
+def too_many_cells(path: Path, most: FileLimits) -> InputError:
+    message = f"The file has more than {most.cells:,} cells, the limit."
+    return refusal(path, f"{message} Delete the rows and columns that are not needed.")
 
 
 def refusal(place: object, message: str) -> InputError:

@@ -34,7 +34,7 @@ def totals(
 
 
 def mixes(case: Case) -> dict[str | None, dict[str, int]]:
-    """The composition row of each stream: for each source with rows of its own, and (None) the rest."""
+    """Each stream's composition row, for each source with its own rows, and (None) the rest."""
     own: dict[str | None, dict[str, int]] = defaultdict(dict)
     for index, row in enumerate(case.composition):
         own[row.source][row.stream] = index

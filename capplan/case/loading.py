@@ -1,7 +1,9 @@
 """Finds a case, reads it in whichever carrier it is, and applies changes."""
 
+import difflib
 import os
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +12,11 @@ from capplan.case.changes import changed
 from capplan.case.draft import Draft
 from capplan.case.limits import refusal
 from capplan.case.schema import Case, Changes
-from capplan.case.text import fold
+from capplan.case.sheets import CSV_SUFFIXES, SHEETS, read_folder, read_workbook, table_files
+from capplan.case.text import fold, keyword
 from capplan.case.yamlfile import read_mapping, read_yaml
 from capplan.errors import InputError
+from capplan.words import listed
 
 CaseSource = str | os.PathLike[str] | Mapping[str, Any]
 
@@ -35,23 +39,46 @@ def load(source: CaseSource, *, scenario: str | Sequence[str] = (), set: Changes
 
 def cases() -> tuple[str, ...]:
     """The names of the shipped cases."""
-    return tuple(_shipped())
+    return tuple(shipped())
 
 
-def _shipped() -> dict[str, Path]:
+def shipped() -> dict[str, Path]:
     package = Path(__file__).resolve().parents[1]
     folder = package / "shipped" if (package / "shipped").is_dir() else package.parent / "cases"
     return {path.stem: path for path in sorted(folder.glob("*.yaml"))}
 
 
 def _find(source: str) -> Path:
+    """The user's own file first. A folder of results does not hide a shipped case."""
     path = Path(source)
-    if path.exists():
+    is_folder, nearby = False, []
+    with suppress(OSError, ValueError, RuntimeError):
+        path = path.expanduser()
+        is_folder = bool(source) and path.is_dir()
+        if path.exists() and not path.is_dir():
+            return path
+        nearby = [each.name for each in (path if is_folder else path.parent).iterdir()]
+    if is_folder and any(keyword(each.stem) in SHEETS for each in table_files(path)):
         return path
-    if fold(source) in _shipped():
-        return _shipped()[fold(source)]
-    raise refusal(source, "There is no such file or shipped case.")
+    if fold(source) in shipped():
+        return shipped()[fold(source)]
+    if is_folder:
+        inside = sorted(name for name in nearby if name.endswith((".yaml", ".yml", ".xlsx")))
+        hint = f" Did you mean '{path / inside[0]}'?" if inside else ""
+        message = "This folder holds no periods.csv, sources.csv or facilities.csv."
+        raise refusal(source, message + hint)
+    known = {name: str(path.parent / name) for name in nearby} | {name: name for name in cases()}
+    near = difflib.get_close_matches(path.name[:200], known, n=1)
+    hint = f"Did you mean '{known[near[0]]}'?" if near else f"Those shipped are {listed(cases())}."
+    raise refusal(source, f"There is no such file, folder or shipped case. {hint}")
 
 
 def _read(path: Path) -> Draft:
+    suffix = path.suffix.lower()
+    if path.is_dir():
+        return read_folder(path)
+    if suffix in (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods", ".numbers"):
+        return read_workbook(path)
+    if suffix in CSV_SUFFIXES:
+        raise refusal(path, "One CSV file holds one table, not a case. Give the folder of tables.")
     return read_yaml(path)

@@ -83,7 +83,7 @@ def number_style(texts: Iterable[str], default: NumberStyle = NumberStyle.PLAIN)
 
 
 def parse_number(text: str, style: NumberStyle = NumberStyle.PLAIN) -> float:
-    """The number that `text` holds. Raises NumberError if it holds none, or could be either of two."""
+    """The number that `text` holds. Raises NumberError if it holds none, or is ambiguous."""
     if _SIMPLE.fullmatch(text):
         return float(text) + 0.0  # never a negative zero
     point, comma = _readings(text)

@@ -9,6 +9,7 @@ from typing import Annotated, Any, ClassVar, Literal
 from pydantic import BaseModel, ConfigDict, PrivateAttr
 
 from capplan.case import limits
+from capplan.errors import Fault
 from sim.distributions import Distribution
 
 VERSION = 1
@@ -35,13 +36,18 @@ class Column:
     share: bool = False
     percent: bool = False  # not a share, but may be written with %
     unlimited: bool = False
-    curve: bool = False  # an interval is written cheap end first, and a list has no gaps
+    curve: bool = False  # an interval is written cheap end first
     choices: tuple[str, ...] = ()
     heading: str = ""
     # Filled in from the model's field by `columns`.
     attribute: str = ""
     required: bool = False
     default: Any = None
+
+    @property
+    def no_gaps(self) -> bool:
+        """Whether a list must have a value for every period."""
+        return self.curve or self.attribute == "generation"
 
 
 def _signed(form: Form, help: str) -> Column:
@@ -108,6 +114,8 @@ class Row(_Frozen):
 
 
 class Period(Row):
+    """The stretches of time for which the plan is made."""
+
     name: Annotated[str, Column("name", "The period's name, such as its first year. In order.")]
     years: Annotated[int, Column("whole", "Its length in whole years.", 1, limits.YEARS)]
     budget: Annotated[
@@ -123,6 +131,8 @@ class Period(Row):
 
 
 class Source(Row):
+    """Where waste arises, and how much."""
+
     name: Annotated[str, Column("name", "A district, town or other place where waste arises.")]
     generation: Annotated[
         Series, Column("series", "Its waste, as a rate. All of it must go somewhere.")
@@ -140,6 +150,8 @@ class Source(Row):
 
 
 class Composition(Row):
+    """What the waste is made of. Without rows, all of it is the stream other."""
+
     key_attributes = ("source", "stream")
 
     source: Annotated[
@@ -159,6 +171,8 @@ class Composition(Row):
 
 
 class Facility(Row):
+    """Where waste can go."""
+
     name: Annotated[str, Column("name", "A plant, landfill or station, existing or possible.")]
     kind: Annotated[
         Literal["treatment", "landfill", "transfer"],
@@ -211,6 +225,8 @@ class Facility(Row):
 
 
 class Output(Row):
+    """Residue that plants leave, which must be sent on."""
+
     key_attributes = ("facility", "stream")
 
     facility: Annotated[str, Column("name", "The plant that leaves a residue.")]
@@ -221,6 +237,8 @@ class Output(Row):
 
 
 class Option(Row):
+    """What could be built."""
+
     key_attributes = ("facility", "name")
 
     facility: Annotated[str, Column("name", "Where it would be built.")]
@@ -242,6 +260,8 @@ class Option(Row):
 
 
 class Route(Row):
+    """Who may send to whom. Without rows, all waste can go anywhere, and residue to landfills."""
+
     key_attributes = ("origin", "destination")
 
     origin: Annotated[str, Column("name", "A source or a facility.", heading="from")]
@@ -262,6 +282,8 @@ class Route(Row):
 
 
 class Scenario(Row):
+    """Named sets of changes, to try with --scenario or `capplan compare`."""
+
     name: Annotated[str, Column("name", "Rows of one name are applied together, in order.")]
     set: Annotated[
         str,
@@ -297,6 +319,7 @@ class Provenance:
     changes: tuple[str, ...] = field(default=(), compare=False)
     places: Mapping[Spot, str] = field(default_factory=dict, compare=False)
     notes: Mapping[Spot, str] = field(default_factory=dict, compare=False)
+    doubts: tuple[Fault, ...] = field(default=(), compare=False)  # the reader's warnings
 
 
 class Case(_Frozen):

@@ -180,7 +180,7 @@ def _series(raw: Any, column: Column, periods: int, style: NumberStyle) -> objec
         )
     if all(value is None for value in values):
         return None
-    if None in values and (column.curve or column.attribute == "generation"):
+    if None in values and column.no_gaps:
         raise CellError(
             f"{quoted(format_value(values))} has a blank. Give a value for every period."
         )

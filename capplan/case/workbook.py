@@ -12,8 +12,8 @@ import openpyxl
 from openpyxl.utils import range_boundaries
 
 from capplan.case import limits
-from capplan.case.grids import Grid, too_many_cells
-from capplan.case.limits import FileLimits, refusal
+from capplan.case.grids import Grid
+from capplan.case.limits import FileLimits, refusal, too_many_cells
 from capplan.case.text import quoted
 from capplan.errors import InputError
 

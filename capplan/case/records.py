@@ -1,0 +1,245 @@
+"""Finds the table in a grid: its header, its rows, and what does not belong to it."""
+
+import re
+from bisect import bisect_left, bisect_right
+
+from capplan.case.draft import Entry, Record, is_note
+from capplan.case.grids import Grid
+from capplan.case.schema import columns
+from capplan.case.text import keyword, quoted
+from capplan.case.values import CellError
+from capplan.errors import Fault
+from capplan.words import listed
+
+_NUMERIC = re.compile(r"[-\[]?\d[\d.,e% ]*\]?")
+_OPENS = re.compile(r"(?i)\[|(uniform|triangular|normal|lognormal|monthly) ?\(")
+
+
+def find_header(grid: Grid, table: str) -> int | None:
+    """The first row with two of the table's headings or, failing that, with one."""
+    single = None
+    for row, cells in enumerate(grid.rows):
+        count = len({_column_of(cell, table) for cell in cells} - {None})
+        if count > 1:
+            return row
+        if single is None and any(keyword(cell) in columns(table) for cell in cells):
+            single = row
+    return single
+
+
+def has_header(grid: Grid, table: str) -> bool:
+    """Whether the grid is headed by all that the table needs, and by nothing that it lacks."""
+    if (header := find_header(grid, table)) is None:
+        return False
+    found = {_column_of(cell, table) for cell in grid.rows[header] if cell and not is_note(cell)}
+    needed = {heading for heading, column in columns(table).items() if column.required}
+    return len(found) > 1 and None not in found and needed <= found
+
+
+def _column_of(heading: str, table: str) -> str | None:
+    """`generation 2030` is of `generation`."""
+    word, known = keyword(heading), columns(table)
+    if word in known:
+        return word
+    by_period = (name for name, column in known.items() if column.form == "series")
+    return next((name for name in by_period if word.startswith(f"{name}_")), None)
+
+
+def table_records(grid: Grid, table: str, faults: list[Fault]) -> list[Record] | None:
+    """None if there are rows but no header."""
+    if not grid.rows:
+        return []
+    _mend(grid)
+    if (header := find_header(grid, table)) is None:
+        wanted = listed(list(columns(table))[:3])
+        message = (
+            f"There is no header row. Above the rows of {table}, put headings such as {wanted}."
+        )
+        faults.append(Fault(grid.place(0), message))
+        return None
+    headings = grid.rows[header]
+    faults += _rows_above(grid, table, header)
+    used = {at for cells in grid.rows[header + 1 :] for at, text in enumerate(cells) if text}
+    # An empty column is dropped, unless it is one period of a column that is given by period.
+    kept = [
+        (at, heading, grid.place(header, at))
+        for at, heading in enumerate(headings)
+        if heading and (at in used or _is_needed(heading, table))
+    ]
+    unheaded = [at for at in sorted(used) if not grid.text(header, at)]
+    facts = [at for at, heading, _ in kept if not is_note(heading)]
+    lengths = {len(cells) for cells in grid.rows[header + 1 :]}
+    records = []
+    for row in range(header + 1, len(grid.rows)):
+        if grid.rows[row] == headings or _is_comment(grid, row):
+            continue
+        if stray := [at for at in unheaded if grid.text(row, at)]:
+            faults.append(_unheaded(grid, row, stray[0]))
+            if grid.sheet is not None:
+                unheaded = [at for at in unheaded if at not in stray]  # once for each column
+        elif len(lengths) > 1 and (fault := _split_number(grid, row, len(headings))):
+            faults.append(fault)
+        filled = [at for at in facts if grid.text(row, at)]
+        if table == "facilities" and len(filled) == 1 and _is_footer(grid, row, header):
+            message = (
+                f"{quoted(grid.text(row, filled[0]))} stands alone below the table. If it is a "
+                "facility, give its kind; if it is a remark, move it to a notes column."
+            )
+            faults.append(Fault(grid.place(row, filled[0]), message))
+        elif filled:
+            entries = [
+                Entry(heading, place, _value(grid, row, at), grid.place(row, at))
+                for at, heading, place in kept
+            ]
+            records.append(Record(grid.place(row), entries))
+    return records
+
+
+def _is_needed(heading: str, table: str) -> bool:
+    name = _column_of(heading, table)
+    return bool(name and (name != keyword(heading) or columns(table)[name].required)) or (
+        keyword(heading) == "to"
+    )
+
+
+def settings_record(grid: Grid, faults: list[Fault]) -> Record:
+    """Settings down the rows, each with its value beside it; or across, with one row of values."""
+    _mend(grid)
+    record = Record(grid.place())
+    known = {*columns(""), "capplan"}
+    if len(grid.rows) > 1:
+        above, last = ([keyword(text) for text in cells if text] for cells in grid.rows[-2:])
+        if len(known.intersection(above)) > 1 and last[0] not in known:
+            row = len(grid.rows) - 1
+            for at in range(max(map(len, grid.rows[-2:]))):
+                if heading := grid.text(row - 1, at):
+                    place = grid.place(row - 1, at)
+                    entry = Entry(heading, place, _value(grid, row, at), grid.place(row, at))
+                    record.entries.append(entry)
+                elif grid.text(row, at):
+                    faults.append(_unheaded(grid, row, at))
+            return record
+    header, value_column = _settings_header(grid, known)
+    for row in range(header + 1, len(grid.rows)):
+        at, *others = (at for at, text in enumerate(grid.rows[row]) if text)
+        heading = grid.text(row, at)
+        is_title = header < 0 and not record.entries and keyword(heading) not in known
+        if _is_comment(grid, row) or (is_title and not others) or at > (value_column or at):
+            continue
+        beside = value_column or next(iter(others), at + 1)
+        entry = Entry(
+            heading, grid.place(row, at), _value(grid, row, beside), grid.place(row, beside)
+        )
+        record.entries.append(entry)
+        stray = [each for each in others if each != beside]
+        faults += (
+            _unheaded(grid, row, each)
+            for each in stray
+            if header < 0 or not grid.text(header, each)
+        )
+    return record
+
+
+def _settings_header(grid: Grid, known: set[str]) -> tuple[int, int | None]:
+    """The header's row and its `value` column, or -1 and None."""
+    for row, cells in enumerate(grid.rows):
+        words = [keyword(text) for text in cells]
+        if heading := next((word for word in ("value", "values") if word in words[1:]), None):
+            return row, words.index(heading, 1)
+        if known.intersection(words):
+            break
+    return -1, None
+
+
+def _value(grid: Grid, row: int, column: int) -> object:
+    if grid.problems and (problem := grid.problems.get((row, column))):
+        return CellError(problem)
+    text = grid.text(row, column)
+    # A real number is no clue to how the text is written, and does not depend on it.
+    return (
+        float(text) if grid.is_native(row, column) and re.fullmatch(r"-?\d+\.\d+", text) else text
+    )
+
+
+def _mend(grid: Grid) -> None:
+    """Gives merged cells their value, and rejoins an unquoted `uniform(1, 2)` or `[1, 2]`."""
+    for top, left, bottom, right in grid.merged:
+        rows = range(bisect_left(grid.lines, top), bisect_right(grid.lines, bottom))
+        if not rows or grid.lines[rows[0]] != top or sum(map(bool, grid.rows[rows[0]])) < 2:
+            continue  # empty, or a title
+        first, text = rows[0], grid.text(rows[0], left)
+        native, problem = grid.is_native(first, left), grid.problems.get((first, left))
+        for row in rows:
+            cells = grid.rows[row]
+            cells += [""] * (right + 1 - len(cells))
+            for at in range(left, right + 1):
+                cells[at] = text
+                grid.natives[row] |= native << at
+                if problem:
+                    grid.problems[row, at] = problem
+    if grid.sheet is None:
+        grid.rows = [_rejoined(cells, grid.delimiter) for cells in grid.rows]
+
+
+def _rejoined(cells: list[str], delimiter: str) -> list[str]:
+    whole: list[str] = []
+    start = depth = 0
+    for text in cells:
+        if depth or (_OPENS.match(text) and not text.endswith((")", "]")) and _is_value(text)):
+            start = start if depth else len(whole)
+            depth = max(0, depth + sum(map(text.count, "([")) - sum(map(text.count, ")]")))
+            if not depth:
+                whole[start:], text = [], f"{delimiter} ".join([*whole[start:], text])
+        whole.append(text)
+    return whole
+
+
+def _is_value(text: str) -> bool:
+    return bool(re.fullmatch(r"\[?([a-z]+ ?\()? ?([-\d.,e%]+|none|unlimited)", text.lower()))
+
+
+def _is_comment(grid: Grid, row: int) -> bool:
+    cells = grid.rows[row]
+    return cells[0].startswith("# ") and not any(cells[1:])
+
+
+def _is_footer(grid: Grid, row: int, header: int) -> bool:
+    return row > header + 1 and grid.lines[row] > grid.lines[row - 1] + 1
+
+
+def _rows_above(grid: Grid, table: str, header: int) -> list[Fault]:
+    """A title is passed over, but not rows that sorting has moved above the header."""
+    known, headings = columns(table), grid.rows[header]
+    needed = [
+        at for at, text in enumerate(headings) if (c := known.get(keyword(text))) and c.required
+    ]
+    message = "This looks like a row of the table, but is above the header. Move it below."
+    return [
+        Fault(grid.place(row), message)
+        for row, cells in enumerate(grid.rows[:header])
+        if all(grid.text(row, at) for at in needed)
+        and sum(map(bool, cells)) > 1
+        and (sum(map(bool, cells)) == len(headings) > 2 or any(map(_NUMERIC.fullmatch, cells)))
+    ]
+
+
+def _unheaded(grid: Grid, row: int, column: int) -> Fault:
+    remedy = "Give the column a heading (notes, for remarks)"
+    if grid.sheet is None:
+        remedy += f', or put "quotes" round a value that holds a {grid.delimiter!r}'
+    message = f"{quoted(grid.text(row, column))} is under no heading. {remedy}."
+    return Fault(grid.place(row, column), message)
+
+
+def _split_number(grid: Grid, row: int, width: int) -> Fault | None:
+    """An unquoted 1,500 pushes the cells after it along, and only a blank one falls off the end."""
+    cells = grid.rows[row]
+    if grid.delimiter == "," and len(cells) > width:
+        for at in range(1, width - 1):
+            if re.fullmatch(r"\D?\d{1,3},\d+(\.\d+|%)?", pair := f"{cells[at]},{cells[at + 1]}"):
+                message = (
+                    f"This row has more cells than the header. If {quoted(pair)} is one number, "
+                    'put "quotes" round it; if not, remove the commas at the end of the row.'
+                )
+                return Fault(grid.place(row), message)
+    return None
