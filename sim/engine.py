@@ -33,6 +33,9 @@ def run_block(
     block: Block, operators: Sequence[Operator], detail: Detail | None
 ) -> tuple[list[Tally], Floats]:
     """Each plan's tally, and the weeks that each facility was down, [facility, run]."""
+    # Having freed one large array, glibc stops handing each year's arrays back to the system.
+    # Fetching them again took a quarter of the time.
+    np.empty(30 << 20, dtype=np.uint8)
     region = _Region(block, operators, detail)
     region.clock.run()
     return [recorder.finish() for recorder in region.recorders], region.weeks_down

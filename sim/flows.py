@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sim.calendar import Year
+from sim.cells import Cells, as_bits
 from sim.chance import Waste
 from sim.distributions import Floats
 from sim.playbook import Playbook
@@ -16,12 +17,15 @@ from sim.system import (
     EMITTED,
     NONE,
     Conditions,
-    Ints,
+    Flags,
     Value,
     highest,
     lowest,
     value,
 )
+
+# Of all the waste: less than this is rounding.
+DUST = 1e-11
 
 
 @dataclass(frozen=True)
@@ -96,58 +100,19 @@ def _difference(after: dict[int, Value], before: dict[int, Value]) -> dict[int, 
     return {key: by for key, by in changes.items() if highest(by) > 1e-14 or lowest(by) < -1e-14}
 
 
-class Cells:
-    """Some of a year's [week, run] cells. Work shrinks with them as a problem is cleared."""
-
-    def __init__(self, year: Year, runs: int, index: Ints | None = None) -> None:
-        self._year, self._runs, self._index = year, runs, index
-
-    def where(self, wanted: Floats, least: float) -> "tuple[Cells, Floats] | None":
-        """The cells in which more than `least` is wanted, unless picking them out would not pay."""
-        chosen = wanted > least
-        count = np.count_nonzero(chosen)
-        if count == 0:
-            return None
-        if count > chosen.size * (0.2 if self._index is None else 0.7):
-            return self, wanted
-        kept = np.flatnonzero(chosen)
-        index = kept if self._index is None else self._index[kept]
-        return Cells(self._year, self._runs, index), wanted.take(kept)
-
-    def of(self, amount: Value) -> Value:
-        """A number, a [run] array or a [week, run] array, at these cells."""
-        if self._index is None or isinstance(amount, float):
-            return amount
-        return amount.take(self._index if amount.ndim == 2 else self._index % self._runs)
-
-    def add(self, row: Floats, step: Floats, factor: Value = 1.0) -> None:
-        cells = row if self._index is None else row.take(self._index)
-        if isinstance(factor, float) and abs(factor) == 1:
-            (np.add if factor > 0 else np.subtract)(cells, step, out=cells)
-        else:
-            cells += step * self.of(factor)
-        if self._index is not None:
-            row.ravel()[self._index] = cells
-
-    def total(self, rates: Floats) -> Floats:
-        """[run]: tonnes."""
-        if self._index is None:
-            return self._year.total(rates)
-        week, run = np.divmod(self._index, self._runs)
-        return np.asarray(np.bincount(run, rates * self._year.length[week], self._runs), float)
-
-
 class Flows:
     """Starts from the plan's shares, whatever the limits. Every change keeps the mass balance."""
 
     def __init__(self, tariff: Tariff, waste: Waste, year: Year) -> None:
         self.tariff, self.year, self.book = tariff, year, tariff.book
         self.shape = shape = waste.supply.shape[1:]
-        self.everywhere = Cells(year, shape[1])
+        self.dust = DUST * self.book.scale
+        self.yearly_dust = 10 * self.dust * year.duration
         self.carrying = self.book.planned.copy()
         self.load: dict[int, Floats] = defaultdict(lambda: np.zeros(shape))
         self._piles = dict(enumerate(waste.supply))
         self._arcs: dict[int, Floats] = {}
+        self._in_use: dict[int, int] = {}
         self._follow_shares()
         for meter, per_tonne in tariff.per_tonne.items():
             self.load[meter] = np.einsum("pr,pwr->wr", per_tonne, waste.supply)
@@ -178,6 +143,16 @@ class Flows:
             )
         return self._arcs[arc]
 
+    def in_use(self, arc: int) -> int:
+        """The cells in which it carries waste, as bits."""
+        if arc not in self._in_use:
+            self._in_use[arc] = as_bits(self.on(arc) > self.dust)
+        return self._in_use[arc]
+
+    def in_runs(self, runs: Flags) -> int:
+        """All the cells of some runs, as bits."""
+        return as_bits(runs[None].repeat(self.year.weeks, axis=0)) if runs.any() else 0
+
     def tonnes(self, meter: int) -> Floats:
         """[run]"""
         return self.year.total(self.load[meter])
@@ -195,6 +170,7 @@ class Flows:
         for arc, factor in effect.arcs.items():
             cells.add(self.on(arc), step, factor)
             self.carrying[arc] = True
+            self._in_use.pop(arc, None)
         for meter, factor in effect.meters.items():
             cells.add(self.load[meter], step, factor)
 
@@ -208,7 +184,9 @@ class Flows:
                 self._add(system.unserved_arc(system.arc_pile[arc]), rate)
 
     def _add(self, arc: int, rate: Floats) -> None:
-        self.apply(Effect({arc: 1.0}, self.tariff.of_arc(arc)), rate, self.everywhere)
+        self.apply(
+            Effect({arc: 1.0}, self.tariff.of_arc(arc)), rate, Cells(self.year, self.shape[1])
+        )
 
     def _withdraw(self, arc: int, rate: Floats) -> None:
         system = self.book.system

@@ -7,16 +7,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sim.cells import Cells, as_bits
 from sim.distributions import Floats
-from sim.flows import Cells, Effect, Flows
-from sim.system import Value, highest, lowest
+from sim.flows import Effect, Flows
+from sim.system import NONE, Value, highest, lowest
 
 UP, DOWN = 1, -1
-# Of all the waste: less than this is rounding.
-DUST = 1e-11
 # The most extra cost of a move that is made only to save money.
 SAVING = -1e-9
 _TINY = 1e-100
+_ALL = -1  # as bits
 
 
 @dataclass(frozen=True)
@@ -31,21 +31,17 @@ class Rules:
 def move_weeks(
     flows: Flows, rules: Rules, meter: int, sign: int, goal: Value, dearest: float = math.inf
 ) -> bool:
-    """Bring the meter to `goal` in each week that falls short of it. True if all of them got there."""
-    load, dust = flows.load[meter], DUST * flows.book.scale
-    left = flows.everywhere.where(goal - load if sign == UP else load - goal, dust)
-    if left is None:
-        return True
-    moves = _Moves(flows, rules, meter, sign)
-    for _, effect in moves.cheapest_first(dearest):
-        cells, gap = left
-        gain = sign * cells.of(effect.meters[meter])
-        if (step := moves.largest(effect, cells, _needed(gap, gain))) is not None:
-            flows.apply(effect, step, cells)
-            cells_gap = gap - (step if isinstance(gain, float) and gain == 1 else step * gain)
-            if (left := cells.where(cells_gap, dust)) is None:
-                return True
-    return False
+    """Bring the meter to `goal` in each week that falls short of it. True if all get there."""
+    load, near = flows.load[meter], goal - sign * flows.dust
+    short = np.less if sign == UP else np.greater
+    moves = _Moves(flows, rules, meter, sign, as_bits(short(load, near)))
+    for _, effect, cells in moves.cheapest_first(dearest):
+        now, wanted = cells.of(load), cells.of(goal)
+        gap = wanted - now if sign == UP else now - wanted
+        step = moves.largest(effect, cells, _needed(gap, sign * cells.of(effect.meters[meter])))
+        moves.make(effect, cells, step)
+        moves.needy = as_bits(short(load, near))
+    return not moves.needy
 
 
 def move_year(
@@ -56,111 +52,138 @@ def move_year(
     wanted: Callable[[float], Floats],
     dearest: float = math.inf,
 ) -> None:
-    """Move the meter's total by the tonnes [run] that are `wanted` at each extra cost per tonne."""
-    dust = 100 * DUST * flows.book.scale * flows.year.duration
-    left = flows.everywhere.where(np.broadcast_to(wanted(-math.inf), flows.shape), dust)
-    if left is None:
-        return
-    cells, done = left[0], np.zeros(flows.shape[1])
-    moves = _Moves(flows, rules, meter, sign)
-    for regret, effect in moves.cheapest_first(dearest):
-        gap = wanted(regret) - done
-        if (left := cells.where(_spread(cells.of(gap), left[1].shape), dust)) is None:
-            return
-        cells, gain = left[0], sign * effect.meters[meter]
+    """Move the meter's total by the tonnes, [run], that are `wanted` at each extra cost a tonne."""
+    dust, done = flows.yearly_dust, np.zeros(flows.shape[1])
+    moves = _Moves(flows, rules, meter, sign, flows.in_runs(wanted(-math.inf) > dust))
+    for regret, effect, cells in moves.cheapest_first(dearest):
+        gap, gain = wanted(regret) - done, sign * effect.meters[meter]
+        gap[gap <= dust] = 0
         most = _needed(gap, gain)
-        # No week needs to move more than would do for the whole year.
-        step = moves.largest(
-            effect, cells, _spread(cells.of(most / flows.year.length.min()), left[1].shape)
-        )
-        if step is not None:
-            step *= cells.of(_fraction(most, cells.total(step)))
-            flows.apply(effect, step, cells)
-            done += cells.total(step) * gain
+        step = moves.largest(effect, cells, cells.of(most / flows.year.length.min()))
+        step *= cells.of(_fraction(most, cells.total(step)))
+        moves.make(effect, cells, step)
+        moved = cells.total(step) * gain
+        done += moved
+        moves.needy = flows.in_runs(gap - moved > dust)
 
 
 class _Moves:
-    """The moves that would shift one meter, less those found to be blocked."""
+    """The moves that would shift one meter in the cells that are still `needy`."""
 
-    def __init__(self, flows: Flows, rules: Rules, meter: int, sign: int) -> None:
+    def __init__(self, flows: Flows, rules: Rules, meter: int, sign: int, needy: int) -> None:
         self._flows, self._rules, self._meter, self._sign = flows, rules, meter, sign
-        self._dust = DUST * flows.book.scale
-        self._empty: set[int] = set()  # arcs
-        self._full = 0  # meters, one bit each
+        self.needy = needy
+        self._with_room: dict[int, int] = {}
+        self._with_spare: dict[int, int] = {}
 
-    def cheapest_first(self, dearest: float) -> Iterator[tuple[float, Effect]]:
-        ways, tariff = self._flows.book.ways, self._flows.tariff
-        queue = []
-        used = ways.changeable(ways.within(self._flows.carrying), self._meter, self._sign)
-        for way in used.tolist():
-            regrets, others = ways.options(way, self._meter, self._sign)
-            if len(others) and regrets[0] <= dearest:
-                queue.append((float(regrets[0]), way, 0))
+    def cheapest_first(self, dearest: float) -> Iterator[tuple[float, Effect, Cells]]:
+        """Each with its extra cost, and the cells in which it can be made."""
+        if not self.needy:
+            return
+        flows, ways = self._flows, self._flows.book.ways
+        question = self._meter, self._sign, dearest
+        # Each way in use waits with its next best option, and the meters found to be full for it.
+        queue = [
+            (options.regrets[0], way, 0, 0, options)
+            for way in ways.changeable(flows.carrying, *question)
+            if (options := ways.options(way, *question)).ways
+        ]
         heapq.heapify(queue)
-        while queue:
-            regret, way, place = heapq.heappop(queue)
-            regrets, others = ways.options(way, self._meter, self._sign)
-            if not self._empty.isdisjoint(ways.arcs[way].tolist()):
+        while queue and self.needy:
+            regret, way, place, full, options = heapq.heappop(queue)
+            live = self.needy
+            for arc in ways.arcs[way].tolist():
+                if live and arc != NONE:
+                    live &= flows.in_use(arc)
+            if not live:
                 continue
-            if not ways.passes[others[place]] & self._full & ~ways.passes[way]:
-                effect = tariff.of_swap(way, int(others[place]))
-                if self._meter in effect.meters:
-                    yield regret, effect
-            blocked = self._full & ~ways.passes[way]
-            for later in range(place + 1, len(others)):
-                if regrets[later] > dearest:
-                    break
-                if not ways.passes[others[later]] & blocked:
-                    heapq.heappush(queue, (float(regrets[later]), way, later))
+            other = options.ways[place]
+            if blocked := self._blocked(ways.passes[other] & ~ways.passes[way], live):
+                full |= blocked
+            elif possible := live & self._possible(effect := flows.tariff.of_swap(way, other)):
+                yield regret, effect, Cells(flows.year, flows.shape[1], possible)
+            for later in range(place + 1, len(options.ways)):
+                if not ways.passes[options.ways[later]] & full:
+                    heapq.heappush(queue, (options.regrets[later], way, later, full, options))
                     break
 
-    def largest(self, effect: Effect, cells: Cells, most: Floats) -> Floats | None:
-        """The step, up to `most`, that the flows and the rules allow. None if there is none."""
+    def _blocked(self, meters: int, cells: int) -> int:
+        """The bit of one of these meters that has no room in any of the cells, if there is one."""
+        while meters:
+            meter = meters.bit_length() - 1
+            if not cells & self._room(meter):
+                return 1 << meter
+            meters ^= 1 << meter
+        return 0
+
+    def _possible(self, effect: Effect) -> int:
+        cells = _ALL if self._meter in effect.meters else 0
+        for meter, factor in effect.meters.items():
+            if lowest(factor) > 0:
+                cells &= self._room(meter)
+            elif meter in self._rules.floor and highest(factor) < 0:
+                cells &= self._spare(meter)
+        return cells
+
+    def largest(self, effect: Effect, cells: Cells, most: Value) -> Floats:
+        """The step, up to `most`, that the flows and the rules allow."""
         flows, rules, step = self._flows, self._rules, most
         for arc, factor in effect.arcs.items():
             if lowest(factor) < 0:
-                rate = cells.of(flows.on(arc))
-                if highest(rate) <= self._dust:
-                    self._empty.add(arc)
-                    return None
-                step = _capped(step, rate, -cells.of(factor))
+                step = _capped(step, cells.of(flows.on(arc)), -cells.of(factor))
         for meter, factor in effect.meters.items():
             if meter in rules.limit and highest(factor) > 0:
                 room = cells.of(rules.limit[meter]) - cells.of(flows.load[meter])
-                if highest(room) <= self._dust:
-                    self._full |= 1 << meter
-                    return None
                 step = _capped(step, room, cells.of(factor))
             if meter in rules.floor and lowest(factor) < 0:
                 spare = cells.of(flows.load[meter]) - cells.of(rules.floor[meter])
                 step = _capped(step, spare, -cells.of(factor))
-        step = np.maximum(step, 0.0)
+        allowed = np.maximum(step, 0.0)
         for meter, factor in effect.meters.items():
             if meter in rules.allowance and highest(factor) > 0:
                 left = rules.allowance[meter] - flows.tonnes(meter)
-                if meter >= 0 and highest(cells.of(left)) <= self._dust:
-                    self._full |= 1 << meter
-                    return None
-                step *= cells.of(_fraction(left, cells.total(step) * factor))
-        return step if step.max() > self._dust else None
+                allowed *= cells.of(_fraction(left, cells.total(allowed) * factor))
+        return np.asarray(allowed)
+
+    def make(self, effect: Effect, cells: Cells, step: Floats) -> None:
+        self._flows.apply(effect, step, cells)
+        for meter in effect.meters:
+            self._with_room.pop(meter, None)
+            self._with_spare.pop(meter, None)
+
+    def _room(self, meter: int) -> int:
+        """The cells in which the meter may rise."""
+        if meter not in self._with_room:
+            flows, rules, bits = self._flows, self._rules, _ALL
+            if meter in rules.limit:
+                bits &= as_bits(flows.load[meter] < rules.limit[meter] - flows.dust)
+            if meter in rules.allowance:
+                left = rules.allowance[meter] - flows.tonnes(meter)
+                bits &= flows.in_runs(left > flows.yearly_dust)
+            self._with_room[meter] = bits
+        return self._with_room[meter]
+
+    def _spare(self, meter: int) -> int:
+        """The cells in which the meter may fall."""
+        if meter not in self._with_spare:
+            floor = self._rules.floor[meter] + self._flows.dust
+            self._with_spare[meter] = as_bits(self._flows.load[meter] > floor)
+        return self._with_spare[meter]
 
 
-def _capped(step: Floats, room: Value, factor: Value) -> Floats:
+def _capped(step: Value, room: Value, factor: Value) -> Floats:
     if isinstance(factor, float):
-        return np.minimum(step, room if factor == 1 else room / factor)
+        return np.asarray(np.minimum(step, room if factor == 1 else room / factor))
     return np.where(factor > 0, np.minimum(step, room / np.maximum(factor, _TINY)), step)
 
 
-def _needed(gap: Floats, gain: Value) -> Floats:
+def _needed(gap: Value, gain: Value) -> Floats:
     """The step that closes the gap, or none in a future in which the move would not help."""
-    if isinstance(gain, float):
-        return gap if gain == 1 else gap / gain if gain > 0 else np.zeros(gap.shape)
+    if isinstance(gain, float) and gain > 0:
+        return np.asarray(gap if gain == 1 else gap / gain)
     return np.where(gain > 0, gap / np.maximum(gain, _TINY), 0.0)
 
 
 def _fraction(allowed: Floats, wanted: Floats) -> Floats:
-    return np.where(wanted > 0, np.clip(allowed / np.maximum(wanted, _TINY), 0, 1), 1.0)
-
-
-def _spread(amount: Value, shape: tuple[int, ...]) -> Floats:
-    return np.broadcast_to(amount, shape)
+    """How much of what is wanted is allowed."""
+    return np.where(wanted > 0, np.minimum(np.maximum(allowed, 0) / (wanted + _TINY), 1), 1.0)

@@ -10,7 +10,7 @@ from sim.chance import Waste
 from sim.distributions import Floats
 from sim.flows import Flows, Tariff
 from sim.gate import Gate
-from sim.moves import DOWN, DUST, SAVING, UP, Rules, move_weeks, move_year
+from sim.moves import DOWN, SAVING, UP, Rules, move_weeks, move_year
 from sim.space import Outlook, Strategy
 from sim.system import (
     BURIED,
@@ -149,7 +149,7 @@ class AdaptiveOperator(Operator):
         self._ration_space(rules)
 
     def _relieve(self, meter: int, rules: Rules) -> None:
-        """Send what it cannot take to the outlets that cost least more, or else leave it unserved."""
+        """Send what it cannot take to the next best outlets, or else leave it unserved."""
         flows, load = self.flows, self.flows.load[meter]
         goal = self._admit(meter) if meter in self._limit else np.inf
         if meter in rules.allowance and (flows.tonnes(meter) > rules.allowance[meter]).any():
@@ -192,14 +192,14 @@ class AdaptiveOperator(Operator):
         for pile in np.flatnonzero(flows.carrying[first:]).tolist():
             if usage := ways.usage(meter)[ways.of(pile)].max():
                 wanted += usage * flows.on(first + pile)
-        return wanted if wanted.max() > DUST * self.book.scale else None
+        return wanted if wanted.max() > flows.dust else None
 
     def _meet_floors(self, rules: Rules) -> None:
         for meter, floor in rules.floor.items():
             move_weeks(self.flows, rules, meter, UP, floor)
 
     def _save_money(self, rules: Rules) -> None:
-        """Keep full what the plan keeps full, and low what it keeps at its minimum, if that pays."""
+        """Where it pays, keep full what the plan keeps full, and low what it keeps low."""
         book = self.book
         for meter in self.system.meter_order:
             if book.at_floor[meter] and meter in rules.floor:

@@ -1,4 +1,4 @@
-"""Making landfill space last: how much to send elsewhere now, and how much is better left for later."""
+"""Making landfill space last: how much to send elsewhere now, and how much later."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -51,7 +51,7 @@ class Strategy:
         }
         busy_bits = sum(1 << meter for meter in busy)
         prices: dict[int, float] = {}
-        for way in ways.within(book.rates > 0).tolist():
+        for way in ways.within(book.rates > 0):
             if book.system.arc_to[arc := ways.arcs[way, 0]] == facility:
                 options = zip(*ways.options(way, facility, DOWN), strict=True)
                 free = (regret for regret, other in options if not ways.passes[other] & busy_bits)

@@ -1,7 +1,9 @@
 """The ways in which a tonne can be dealt with, from its pile to the last of its residues."""
 
-from collections.abc import Iterable
+from array import array
+from collections.abc import Iterable, Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +14,11 @@ from sim.system import BURIED, COST, EMITTED, NONE, UNSERVED, Flags, Ints, Syste
 # cheapest are kept, and the cheapest through each arc further on.
 MOST_WAYS = 24
 _NOTHING = 1e-9
+
+
+class Options(NamedTuple):
+    regrets: Sequence[float]  # the extra cost of each unit that the meter moves
+    ways: Sequence[int]
 
 
 class Ways:
@@ -49,7 +56,8 @@ class Ways:
         self.pile: Ints = system.arc_pile[self.arcs[:, 0]]
         self._first = np.searchsorted(self.pile, np.arange(system.piles + 1))
         self._usage: dict[int, Floats] = {}
-        self._options: dict[tuple[int, int, int], tuple[Floats, Ints]] = {}
+        self._options: dict[tuple[int, int, int, float], Options] = {}
+        self._changeable: dict[tuple[int, int, float], Ints] = {}
 
     def _combined(
         self, branches: Iterable[tuple[tuple[Ints, Floats], float]]
@@ -94,31 +102,41 @@ class Ways:
     def of(self, pile: int) -> slice:
         return slice(self._first[pile], self._first[pile + 1])
 
-    def within(self, arcs: Flags) -> Ints:
+    def within(self, arcs: Flags, among: Ints | None = None) -> list[int]:
         """The ways that use these arcs alone."""
-        found = np.flatnonzero(arcs[self.arcs[:, 0]])
-        return found[np.append(arcs, True)[self.arcs[found]].all(axis=1)]
+        ways = np.arange(len(self.arcs)) if among is None else among
+        ways = ways[arcs[self.arcs[ways, 0]]]
+        trees = self.arcs[ways]
+        return list(ways[(arcs[trees] | (trees == NONE)).all(axis=1)].tolist())
 
-    def changeable(self, ways: Ints, meter: int, sign: int) -> Ints:
-        """Those whose pile has another way that would move the meter in that direction."""
-        usage = sign * self.usage(meter)
-        best = np.maximum.reduceat(usage, self._first[:-1])
-        return ways[best[self.pile[ways]] > usage[ways] + _NOTHING]
+    def changeable(self, arcs: Flags, meter: int, sign: int, dearest: float) -> list[int]:
+        """The ways within these arcs that may have `options`."""
+        if (key := (meter, sign, dearest)) not in self._changeable:
+            usage, cost, starts = sign * self.usage(meter), self.usage(COST), self._first[:-1]
+            found = np.maximum.reduceat(usage, starts)[self.pile] > usage + _NOTHING
+            if dearest <= 0:
+                better = usage > np.minimum.reduceat(usage, starts)[self.pile]
+                found &= (
+                    np.minimum.reduceat(np.where(better, cost, np.inf), starts)[self.pile] < cost
+                )
+            self._changeable[key] = found.nonzero()[0]
+        return self.within(arcs, self._changeable[key])
 
-    def options(self, way: int, meter: int, sign: int) -> tuple[Floats, Ints]:
-        """The ways that could replace it, by their extra cost for each unit that the meter moves."""
-        if (way, meter, sign) not in self._options:
-            others = self.of(self.pile[way])
-            gain = sign * (self.usage(meter)[others] - self.usage(meter)[way])
-            unserved = self.usage(UNSERVED)[others]
+    def options(self, way: int, meter: int, sign: int, dearest: float = np.inf) -> Options:
+        """The ways that could replace it to move the meter, cheapest first."""
+        if (key := (way, meter, sign, dearest)) not in self._options:
+            others, usage, cost = self.of(self.pile[way]), self.usage(meter), self.usage(COST)
+            gain, unserved = sign * (usage[others] - usage[way]), self.usage(UNSERVED)[others]
             # A change further down is an option of the pile where it begins.
             useful = (gain > _NOTHING) & (self.arcs[others, 0] != self.arcs[way, 0])
-            found = np.flatnonzero(useful if meter == UNSERVED else useful & (unserved == 0))
-            extra = self.usage(COST)[others] - self.usage(COST)[way] + self._deterrent * unserved
-            regret = extra[found] / gain[found]
-            order = np.argsort(regret, kind="stable")
-            self._options[way, meter, sign] = regret[order], found[order] + others.start
-        return self._options[way, meter, sign]
+            found = (useful if meter == UNSERVED else useful & (unserved == 0)).nonzero()[0]
+            regret = (cost[others] - cost[way] + self._deterrent * unserved)[found] / gain[found]
+            order = regret.argsort(kind="stable")[: np.count_nonzero(regret <= dearest)]
+            ways = (found[order] + others.start).astype(np.int64)
+            self._options[key] = Options(
+                array("d", regret[order].tobytes()), array("q", ways.tobytes())
+            )
+        return self._options[key]
 
 
 def _stacked(parts: list[tuple[Ints, Floats]]) -> tuple[Ints, Floats]:
