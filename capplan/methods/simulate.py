@@ -1,5 +1,6 @@
 """How does each plan hold up week by week?"""
 
+import math
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
@@ -11,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from capplan import defaults
-from capplan.audit import _balances as balance_breaches
+from capplan.audit import breaches
 from capplan.case.schema import Case
 from capplan.clock import Clock
 from capplan.errors import InfeasibleError, InputError, TimeLimitError
@@ -72,7 +73,7 @@ def simulate(
     if within is not None:
         from capplan.methods.alternatives import alternatives
 
-        limit = seconds() if sources else time_limit
+        limit = min(seconds() or math.inf, defaults.SEARCH_TIME_LIMIT)
         found += alternatives(case, within=within, solver=solver, gap=gap, time_limit=limit).plans
     elif not found:
         found.append(solve(case, solver=solver, gap=gap, time_limit=time_limit))
@@ -163,6 +164,6 @@ def _plan(
                 raise
             weights[flow.arcs, flow.period] = flow.rate
         plan = routed(network, proposal.ordered, weights)
-        if any(balance_breaches(plan)):
-            raise
+        if any(each.address.endswith((".generation", ".name")) for each in breaches(plan)):
+            raise  # some waste has no flow at all
         return plan
