@@ -110,6 +110,17 @@ class Network:
         """How many separate draws make one future."""
         return max((estimate.draw for estimate in self.estimates), default=-1) + 1
 
+    @property
+    def uncertain(self) -> bool:
+        """Whether a simulation can turn out otherwise than planned."""
+        case = self.case
+        return bool(
+            self.estimates
+            or any(row.weekly or row.season for row in case.sources)
+            or any(row.weekly for row in case.composition)
+            or any(row.outage_weeks for row in case.facilities)
+        )
+
     def at_end(self, *, favourable: bool) -> "Network":
         """Every estimate at its favourable end, or every one at its unfavourable end."""
         return self.valued(lambda cell, value: value.ends[cell.more_is_favourable == favourable])

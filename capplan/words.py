@@ -57,9 +57,9 @@ def did_you_mean(name: str, known: Iterable[str]) -> str:
 
 
 def extra(cost: float, base: float, currency: str) -> str:
-    """Such as `$1.20 million (0.7%) more`."""
+    """Such as `$1.20 million (0.7%) more than`."""
     change = abs(cost - base)
     if change <= 1e-9 * abs(base):
-        return "the same"
+        return "the same as"
     share = f" ({percent(change / abs(base))})" if base else ""
-    return f"{money(change, currency)}{share} {'more' if cost > base else 'less'}"
+    return f"{money(change, currency)}{share} {'more' if cost > base else 'less'} than"

@@ -10,6 +10,65 @@ from capplan.cli import options
 from capplan.cli.shell import run
 
 
+def study(
+    case: options.CaseName,
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="DIR",
+            show_default="CASE-study",
+            help="The folder for report.html, results.xlsx and results.json.",
+        ),
+    ] = None,
+    within: Annotated[
+        float,
+        typer.Option(
+            parser=options.share,
+            metavar="SHARE",
+            show_default="5%",
+            help="How much dearer an alternative may be.",
+        ),
+    ] = defaults.WITHIN,
+    count: Annotated[int, typer.Option(help="Different plans, with the optimum.")] = defaults.COUNT,
+    runs: Annotated[
+        int | None,
+        typer.Option(show_default="1000, or 250 if large", help="Futures to simulate."),
+    ] = None,
+    scenario: options.Scenario = None,
+    changes: options.Set = None,
+    seed: options.Seed = defaults.SEED,
+    solver: options.Solver = defaults.SOLVER,
+    gap: options.Gap = defaults.GAP,
+    time_limit: options.TimeLimit = defaults.STUDY_TIME_LIMIT,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+    force: options.Force = False,
+    as_json: options.Json = False,
+) -> None:
+    """Solve, find alternatives, stress-test them and recommend one."""
+    from capplan.methods.study import Study, study
+    from capplan.parallel import cluster
+    from capplan.report.terminal.study import show_study
+
+    def work() -> Study:
+        with cluster(scheduler) as executor:
+            return study(
+                options.read_case(case, scenario, changes),
+                within=within,
+                count=count,
+                runs=runs,
+                seed=seed,
+                solver=solver,
+                gap=gap,
+                time_limit=time_limit,
+                workers=workers,
+                executor=executor,
+            )
+
+    folder = out or Path(f"{Path(case).resolve().stem}-study")
+    run(work, show_study, as_json=as_json, out=folder, force=force)
+
+
 def solve(
     case: options.CaseName,
     plan: Annotated[

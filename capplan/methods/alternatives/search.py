@@ -56,7 +56,7 @@ def alternatives(
     targets = _targets(within, limit)
     vary = vary or ("builds" if network.layout.orderable.any() or count is None else "flows")
     method = method or ("population" if len(targets) > 1 else "bbs" if vary == "builds" else "hsj")
-    _check(method, vary, count, targets, statistic, seed)
+    check_request(method, vary, count, targets, statistic, seed)
     choices = Choices.read(network.layout, require, forbid)
     band = open_band(network, choices, settings, clock, max(targets), limit)
 
@@ -196,17 +196,10 @@ def _targets(within: float | Sequence[float] | None, limit: float | None) -> tup
     if limit is not None and not math.isfinite(limit):
         raise InputError(f"--limit must be a cost, such as 175e6, not {limit}.")
     within = defaults.WITHIN if within is None else within
-    targets = tuple(within) if isinstance(within, Sequence) else (within,)
-    if not targets or not all(
-        isinstance(each, int | float) and 0 <= each < math.inf for each in targets
-    ):
-        raise InputError(
-            f"within must be a share of 0 or more, such as 0.05 for 5%, not {within!r}."
-        )
-    return targets
+    return tuple(within) if isinstance(within, Sequence) else (within,)
 
 
-def _check(
+def check_request(
     method: str, vary: str, count: int | None, targets: Sequence[float], statistic: str, seed: int
 ) -> None:
     statistics = ("mean", "p95", "cvar95", "max")
@@ -217,7 +210,9 @@ def _check(
     ):
         if name not in known:
             raise InputError(f"{flag} cannot be '{name}'. {did_you_mean(name, known)}")
+    shares = all(isinstance(each, int | float) and 0 <= each < math.inf for each in targets)
     for wrong, message in (
+        (not (targets and shares), "within must be a share of 0 or more, such as 0.05 for 5%."),
         (count is not None and count < 1, f"--count must be 1 or more, not {count}."),
         (seed < 0, f"--seed must be 0 or more, not {seed}."),
         (

@@ -21,7 +21,7 @@ def show_alternatives(found: Alternatives) -> None:
         say(note)
     heading("Plans")
     for plan, record in zip(found.plans, found.plan_records(), strict=True):
-        more = "the cheapest" if plan is best else extra(plan.cost, best.cost, currency)
+        more = "the cheapest" if plan is best else f"{extra(plan.cost, best.cost, currency)} plan 1"
         say(f"Plan {record['plan']}: {money(plan.cost, currency)}, {more}")
         bullets(record["differences"] or [f"builds {plan.describe()}"])
     show_spread(found)

@@ -14,6 +14,7 @@ _MOST_ROUTES = 30
 def show_plan(plan: Plan) -> None:
     show_title(plan)
     show_cost(plan)
+    heading("What to build")
     show_builds(plan)
     _show_flows(plan)
     _show_facilities(plan)
@@ -40,9 +41,8 @@ def show_cost(plan: Plan) -> None:
 
 
 def show_builds(plan: Plan) -> None:
-    heading("What to build")
     if not plan.schedule:
-        say("Nothing.")
+        say("Nothing needs to be built.")
         return
     rows = []
     for build in plan.build_records():
