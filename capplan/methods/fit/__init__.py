@@ -2,7 +2,7 @@
 
 import datetime
 import os
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,10 +15,11 @@ from capplan.methods.fit.dates import ORDERS, read_limit
 from capplan.methods.fit.notes import source_notes
 from capplan.methods.fit.records import DECIMALS, TONNES, Records, read_records
 from capplan.methods.fit.result import Fit, Note
+from capplan.methods.fit.rows import row_notes, without_copies
 from capplan.methods.fit.series import FEW_DATES, Series, Window, make_series, spacing
 from capplan.methods.fit.shape import LEAST_WEEKS, Shape, fit_shape
 from capplan.methods.fit.source import describe
-from capplan.words import counted, listed, percent
+from capplan.words import listed
 
 __all__ = ["Fit", "fit"]
 
@@ -58,8 +59,9 @@ def fit(
     window = _window(path, records, usual, first, last)
 
     sources, fits, notes = [], [], list(records.notes)
-    for name, rows in records.by_source(window.first, window.last):
-        rows = _without_copies(name, rows, notes)
+    for name, all_rows in records.by_source(window.first, window.last):
+        rows, copies = without_copies(name, all_rows)
+        notes += copies
         days = np.unique(rows.dates)
         # In a file of loads, a district may still be collected, or weighed, once a week or month.
         every = spacing(days) if usual != "month" and len(days) >= FEW_DATES else usual
@@ -70,10 +72,10 @@ def fit(
             notes.append(Note(name, "empty", "Left out: no waste is recorded on these dates."))
             continue
         shape = fit_shape(series, monthly=every == "month", keep_all=keep_outliers)
-        source = describe(name, every, days, series, shape, years)
+        source = describe(name, every, window.covered(days, every), series, shape, years)
         sources.append(source)
         fits.append((series, shape))
-        notes += [*source_notes(source, series, shape), *_row_notes(name, rows, every)]
+        notes += [*source_notes(source, series, shape), *row_notes(name, rows, every)]
     if not sources:
         raise InputError([Fault(str(path), "no waste is recorded on these dates. Check --weight.")])
     return Fit(path, tuple(sources), years, _correlation(fits), tuple(notes))
@@ -112,51 +114,6 @@ def _window(
         # Weekly and monthly totals go by their dates, and are never split.
         return replace(window, first=chosen[0].item(), last=chosen[-1].item())
     raise InputError([Fault(str(path), problem)])
-
-
-def _without_copies(name: str, rows: Records, notes: list[Note]) -> Records:
-    """Among totals, a row that repeats another is a slip. Among loads, two may weigh the same."""
-    if not (copies := rows.copies & (rows.tonnes > 0)).any():
-        return rows
-    found = (
-        f"{counted(int(copies.sum()), 'row')} the same as an earlier one ({rows.places(copies)})"
-    )
-    share = percent(rows.tonnes[copies].sum() / np.nansum(np.abs(rows.tonnes)))
-    if _are_totals(rows):
-        notes.append(Note(name, "copy", f"Left out {found}: {share} of the weight."))
-        return rows.only(~copies)
-    remedy = f"If they are copies, delete them: they are {share} of the weight."
-    notes.append(Note(name, "copy", f"Counted {found}, as loads may weigh the same. {remedy}"))
-    return rows
-
-
-def _are_totals(rows: Records) -> bool:
-    return len(rows.dates) <= 1.25 * len(np.unique(rows.dates))
-
-
-def _row_notes(name: str, rows: Records, every: str) -> Iterator[Note]:
-    blank = np.isnan(rows.tonnes)
-    repeats = ~blank
-    repeats[np.flatnonzero(~blank)[np.unique(rows.dates[~blank], return_index=True)[1]]] = False
-    if repeats.any() and (_are_totals(rows) or every == "month"):
-        count = counted(int(repeats.sum()), "row")
-        yield Note(
-            name, "repeat", f"Added up {count} with a repeated date ({rows.places(repeats)})."
-        )
-    if (lost := blank & np.isin(rows.dates, rows.dates[~blank])).any():
-        yield Note(
-            name,
-            "unweighed",
-            f"Left out {counted(int(lost.sum()), 'row')} with no weight ({rows.places(lost)}). "
-            f"If they were of the usual weight, the average is {percent(lost.sum() / (~blank).sum())}"
-            " higher.",
-        )
-    if (negative := rows.tonnes < 0).any() and not _are_totals(rows):
-        count = counted(int(negative.sum()), "negative weight")
-        yield Note(name, "correction", f"Took {count} as corrections ({rows.places(negative)}).")
-    if every == "day" and (count_of_days := len(np.unique(rows.dates))) < FEW_DATES:
-        days = counted(count_of_days, "day")
-        yield Note(name, "few", f"Only {days} of records, spread over all the file's dates.")
 
 
 def _correlation(fits: list[tuple[Series, Shape]]) -> float | None:

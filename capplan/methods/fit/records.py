@@ -36,7 +36,7 @@ _MOST_SOURCES = 2000
 
 @dataclass(frozen=True)
 class Records:
-    """`tonnes` is NaN for a row with no weight. `copies` marks a row that repeats an earlier one."""
+    """`tonnes` is NaN for a row with no weight. `copies` marks rows that repeat an earlier one."""
 
     dates: Dates
     tonnes: Floats

@@ -24,6 +24,18 @@ class Window:
     cut_first: bool
     cut_last: bool
 
+    def covered(self, dates: Dates, every: str) -> tuple[date, date]:
+        """The first and last day that a source's sorted dates speak for."""
+        if every == "month":
+            months = dates[[0, -1]].astype("datetime64[M]") + np.arange(2)
+            first, last = months.astype("datetime64[D]") - np.arange(2)
+            return first.item(), last.item()
+        first, last = dates[[0, -1]].tolist()
+        return (
+            self.first if (first - self.first).days < 7 else first,
+            self.last if (self.last - last).days < 7 else last,
+        )
+
 
 @dataclass(frozen=True)
 class Omission:
@@ -82,7 +94,7 @@ def make_series(
     edges = _edges(dates, every, window)
     starts, lengths = edges[:-1], np.diff(edges).astype(float)
     slot = np.clip(np.searchsorted(edges, dates, side="right") - 1, 0, len(starts) - 1)
-    totals = np.bincount(slot, np.nan_to_num(tonnes), len(starts))
+    totals = np.bincount(slot, np.nan_to_num(tonnes), len(starts)).astype(np.float64)
     listed = np.bincount(slot, minlength=len(starts)) > 0
     weighed = np.bincount(slot, ~np.isnan(tonnes), len(starts)) > 0
     daily = every == "day"

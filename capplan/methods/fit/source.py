@@ -2,30 +2,32 @@
 
 import math
 from collections.abc import Sequence
+from datetime import date
 
 import numpy as np
 
 from capplan.errors import InputError
 from capplan.methods.fit.result import LeftOut, Point, SourceFit
-from capplan.methods.fit.series import Dates, Series, spans
+from capplan.methods.fit.series import Series, spans
 from capplan.methods.fit.shape import Shape
 from sim.distributions import Floats
 
 
 def describe(
-    name: str, every: str, dates: Dates, series: Series, shape: Shape, years: Sequence[int]
+    name: str,
+    every: str,
+    dates: tuple[date, date],
+    series: Series,
+    shape: Shape,
+    years: Sequence[int],
 ) -> SourceFit:
-    first, last = dates[[0, -1]]
-    if every == "month":
-        first, last = first.astype("datetime64[M]"), last.astype("datetime64[M]") + 1
-        first, last = first.astype("datetime64[D]"), last.astype("datetime64[D]") - 1
     full = series.rates[series.complete]
     has_weeks = every != "month" and len(full) > 1 and full.any()
     return SourceFit(
         name=name,
         every=every,
-        first=first.item(),
-        last=last.item(),
+        first=dates[0],
+        last=dates[1],
         tonnes=float(series.tonnes.sum()),
         days=float(series.days.sum()),
         generation=shape.level,

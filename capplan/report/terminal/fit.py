@@ -44,7 +44,8 @@ def _findings(fit: Fit, source: SourceFit) -> Iterator[str]:
     yield f"Records: {number(source.tonnes)} t in {source.days:,.0f} days, by the {source.every}."
     if source.trend is not None and source.trend_margin is not None:
         chance = ", so it may be chance" if abs(source.trend) <= source.trend_margin else ""
-        yield f"Trend: {_signed(source.trend)} a year, give or take {source.trend_margin:.1%}{chance}."
+        margin = f"give or take {source.trend_margin:.1%}"
+        yield f"Trend: {_signed(source.trend)} a year, {margin}{chance}."
     for year, rate in zip(fit.forecast_years, source.forecast, strict=True):
         yield f"In {year}, if the trend holds: {_rate(rate)} t/d."
     if source.multipliers:
