@@ -1,0 +1,188 @@
+"""The two-stage model: one set of builds, and a copy of the flows for each sampled week."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from capplan.arrays import Floats, Ints
+from capplan.audit import audited
+from capplan.clock import Clock
+from capplan.errors import TimeLimitError
+from capplan.methods.futures import unserved_price
+from capplan.methods.hedge.samples import Sample, draw_sample, is_uncertain
+from capplan.model.formulation import Flows, Model, add_flows, add_totals, formulate
+from capplan.model.optimise import cheapest
+from capplan.model.program import NONE, Program
+from capplan.model.solver import Settings, minimise
+from capplan.network import Network
+from capplan.plan import Plan
+from capplan.progress import announce
+from capplan.proposal import Proposal
+
+OBJECTIVES = ("mean", "cvar95", "max")
+# The stacked model gets about this many variables, of which a cost curve is worth many.
+_VARIABLES, _CURVE = 6000, 40
+_LEAST_COPIES = 6
+_TAIL = 0.05
+# For the flows of the builds that were found, even if time has run out.
+_GRACE_SECONDS = 5.0
+
+
+@dataclass(frozen=True)
+class Stacking:
+    """What the model found, and on how large a sample."""
+
+    plan: Plan | None  # None if nothing beats the optimum's builds
+    futures: int
+    weeks: int  # in all, for each period
+    complete: bool
+
+
+def hedged_plan(optimum: Plan, settings: Settings, clock: Clock, seed: int) -> Plan | None:
+    """A plan whose builds cost less on average than those of `optimum`, if the model finds one."""
+    if not is_uncertain(optimum.network) or not optimum.network.layout.orderable.any():
+        return None
+    return stack(optimum, "mean", settings, clock, seed).plan
+
+
+def stack(optimum: Plan, minimize: str, settings: Settings, clock: Clock, seed: int) -> Stacking:
+    announce("Sampling futures and weeks", clock.used)
+    model = formulate(optimum.network)
+    size = len(model.program.cost) + _CURVE * len(model.program.curves)
+    sample = draw_sample(optimum, max(_VARIABLES // size, _LEAST_COPIES), minimize, seed)
+    weeks = sum(map(len, sample.weeks)) + len(sample.breakdowns)
+    nothing = Stacking(None, len(sample.futures), weeks, complete=False)
+    if clock.expired:
+        return nothing
+    stacked = _Stack(model, sample, minimize)
+    given = stacked.program.copy()
+    given.fix(model.orders, optimum.ordered)
+    first = minimise(given, settings, clock.part(0.3))
+    if first.values is None:
+        return nothing
+    stacked.excuse(first.values)
+    before = stacked.program.objective(start := stacked.without_misses(first.values))
+    found = minimise(stacked.program, settings, clock, start)
+    complete = found.status == first.status == "optimal"
+    if found.values is None or found.objective >= before - 1e-9 * abs(before):
+        return replace(nothing, complete=complete)
+    plan = model.plan(found.values)
+    if np.array_equal(plan.ordered, optimum.ordered):
+        return replace(nothing, complete=complete)
+    return replace(nothing, plan=_with_cheapest_flows(plan, settings, clock), complete=complete)
+
+
+def _with_cheapest_flows(plan: Plan, settings: Settings, clock: Clock) -> Plan:
+    model = Proposal(plan.ordered, ()).formulate(plan.network)
+    try:
+        plan = cheapest(model, settings, Clock(max(min(clock.left, 1e6), _GRACE_SECONDS))) or plan
+    except TimeLimitError:
+        audited(plan)
+    return replace(plan, status="feasible", bound=None)
+
+
+class _Stack:
+    """Adds the sample to a model, whose own flows stay, at no cost, to keep the builds valid.
+
+    In a sampled week waste may go unserved, and a minimum or a target may be missed, at a price.
+    """
+
+    def __init__(self, model: Model, sample: Sample, minimize: str) -> None:
+        self.program, self._orders = program, orders = model.program, model.orders
+        self._network = network = model.network
+        # Dearer than any way of keeping a limit, and cheaper than leaving waste in the street.
+        self._fine = unserved_price(replace(network, unserved_cost=np.array(math.nan))) / 2
+        self._misses: list[tuple[Ints, Ints, float]] = []  # variables, their rows, and the sign
+        constant, build_costs = program.constant, program.cost[orders]
+        program.clear_objective()
+
+        breakdowns = [self._week(week, share, 1.0) for week, share in sample.breakdowns]
+        usual = max(1 - sum(share for _, share in sample.breakdowns), 0.0)
+        self._tail = minimize != "mean" and len(sample.futures) > 1
+        owned = []
+        for future, weeks, chance in zip(sample.futures, sample.weeks, sample.chances, strict=True):
+            first, weight = len(program.cost), 1.0 if self._tail else chance
+            parts = [self._week(week, usual / len(weeks), weight) for week in weeks]
+            self._totals(future, parts + breakdowns, weight)
+            owned.append(np.arange(first, len(program.cost)))
+        if self._tail:
+            self._minimise_tail(sample, owned, minimize)
+        else:
+            program.constant, program.cost[orders] = constant, build_costs
+
+    def excuse(self, values: Floats) -> None:
+        """Let every plan miss for free what this solution has to, since a simulation would too."""
+        for variables, rows, sign in self._misses:
+            bound = self.program.row_lower if sign > 0 else self.program.row_upper
+            bound[rows] -= sign * values[variables]
+
+    def without_misses(self, values: Floats) -> Floats:
+        """The same solution, once it has been excused."""
+        values = values.copy()
+        for variables, _, _ in self._misses:
+            values[variables] = 0.0
+        if self._tail:
+            values[self._threshold], values[self._excess] = 0.0, 0.0
+            costs = (self.program.activity(values) - self.program.row_upper)[self._costs]
+            order = np.argsort(-costs)
+            within = np.searchsorted(np.cumsum(self._tail_weights[order]), 1 - 1e-9)
+            values[self._threshold] = threshold = costs[order[within]]
+            values[self._excess] = np.maximum(costs - threshold, 0)
+        return values
+
+    def _week(self, week: Network, share: float, weight: float) -> tuple[Flows, Ints, float]:
+        """Its flows, its unserved waste, [pile, period], and its share of the future's weeks."""
+        program, layout = self.program, week.layout
+        flows = add_flows(program, week, self._orders, share * weight)
+        money = layout.weight * share * weight
+        given = float(np.nan_to_num(week.unserved_cost, nan=2 * self._fine))
+        piles = flows.balance[layout.leaves]
+        most = np.broadcast_to(program.upper[flows.intake].sum(axis=0), piles.shape)
+        most = most + week.generation.sum(axis=0)
+        # An operator leaves waste unserved only if there is no outlet, however little that costs.
+        unserved = program.add_variables(most, cost=max(given, 1.01 * self._fine) * money)
+        program.add_terms(piles, unserved)
+        for limit in ("facilities.minimum", "routes.min_share"):
+            self._soften(flows.limits[limit], 1.0, week.minimum.max() + most[0], money)
+        return flows, unserved, share
+
+    def _totals(
+        self, future: Network, parts: list[tuple[Flows, Ints, float]], weight: float
+    ) -> None:
+        program, money = self.program, future.layout.weight * weight
+        shares = [(flows, share) for flows, _, share in parts]
+        limits = add_totals(program, future, self._orders, shares)
+        for _, unserved, share in parts:
+            program.add_terms(limits["periods.diversion"], unserved, share)
+        most = max(program.upper[unserved].max() for _, unserved, _ in parts)
+        self._soften(limits["periods.diversion"], -1.0, most, money)
+        dirtiest = np.abs(future.emissions).max() + np.abs(future.route_emissions).max() or 1.0
+        most = most * dirtiest + np.abs(np.nan_to_num(future.max_emissions, posinf=0))
+        self._soften(limits["periods.max_emissions"], -1.0, most, money / dirtiest)
+
+    def _soften(self, rows: Ints, sign: float, most: Floats | float, money: Floats) -> None:
+        kept = rows != NONE
+        most, fine = (np.broadcast_to(each, rows.shape)[kept] for each in (most, money))
+        missed = self.program.add_variables(most, cost=self._fine * fine)
+        self.program.add_terms(rows[kept], missed, sign)
+        self._misses.append((missed, rows[kept], sign))
+
+    def _minimise_tail(self, sample: Sample, owned: list[Ints], minimize: str) -> None:
+        """A threshold plus what each future costs beyond it (Rockafellar and Uryasev)."""
+        program, layout = self.program, self._network.layout
+        # Money dwarfs the other rows, so these count it in the fine on one unit of rate.
+        unit = self._fine * float(layout.weight.sum())
+        fixed = np.array([each.fixed_cost.sum(axis=0) @ layout.annuity for each in sample.futures])
+        builds = np.array([sum(each.build_costs.values()) for each in sample.futures])
+        running = max(np.abs(program.cost[own]) @ program.upper[own] for own in owned)
+        most = (running + np.abs(builds).sum(axis=(1, 2)).max() + np.abs(fixed).max()) / unit
+        self._costs = rows = program.add_rows(upper=-fixed / unit)
+        program.add_terms(rows[:, None, None], self._orders, builds / unit)
+        for row, own in zip(rows, owned, strict=True):
+            program.move_costs(int(row), own, 1 / unit)
+        self._tail_weights = sample.chances / _TAIL if minimize == "cvar95" else np.ones(len(rows))
+        self._threshold = program.add_variables(most, lower=-most, cost=unit)
+        self._excess = program.add_variables(2 * most, cost=unit * self._tail_weights)
+        program.add_terms(rows, self._threshold, -1.0)
+        program.add_terms(rows, self._excess, -1.0)
