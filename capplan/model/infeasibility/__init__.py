@@ -1,0 +1,123 @@
+"""Why a case has no plan: which limits conflict, and the least changes that would be enough."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from capplan.clock import Clock
+from capplan.errors import InfeasibleError, Shortfall
+from capplan.model.formulation import Model, formulate
+from capplan.model.infeasibility.balance import imbalances
+from capplan.model.infeasibility.conflict import conflict
+from capplan.model.infeasibility.limits import GENERATION, Limit, limits_of
+from capplan.model.infeasibility.remedies import (
+    MOST_SHOWN,
+    Remedies,
+    fewest_changes,
+    single_changes,
+)
+from capplan.model.infeasibility.wording import conflict_words, shortfall
+from capplan.model.program import NONE
+from capplan.model.solver import Settings, minimise
+from capplan.network import Network
+
+# An explanation gets the least even after the time limit: "no plan" alone helps nobody.
+_LEAST_SECONDS, _MOST_SECONDS = 3.0, 30.0
+_GAP = 1e-7
+
+
+def explain(
+    network: Network,
+    settings: Settings,
+    clock: Clock,
+    formulator: Callable[[Network], Model] = formulate,
+) -> InfeasibleError:
+    """The error to raise when `formulator(network)` is infeasible.
+
+    If `formulator` is a method, its owner's `str` names the restrictions, as in "without wte".
+    """
+    # CP-SAT rounds flows, and these amounts must be exact.
+    settings = Settings("scip" if settings.solver == "scip" else "highs", _GAP)
+    clock = Clock(min(max(clock.left, _LEAST_SECONDS), _MOST_SECONDS), clock)
+    model = formulator(network)
+    model.program.clear_objective()
+    said = ["No plan meets every limit."]
+    shortfalls: Sequence[Shortfall] = ()
+    with clock.interruptible():
+        if restrictions := _restrictions(formulator):
+            said = [f"No plan {restrictions} meets every limit."]
+            plain = formulate(network).program
+            plain.clear_objective()
+            found = minimise(plain, settings, clock.part(1 / 6))
+            if found.values is not None:
+                said.append("The case itself has plans that do.")
+            elif found.status == "infeasible":
+                said.append("Nor does any other plan.")
+        if (unbalanced := imbalances(model)) is None:
+            said.append("The restrictions contradict each other: drop or correct some of them.")
+        elif unbalanced:
+            shortfalls = _unbalanced(model, unbalanced, settings, clock, said)
+        else:
+            shortfalls = _limited(model, settings, clock, said)
+    return InfeasibleError(" ".join(said), shortfalls)
+
+
+def _restrictions(formulator: Callable[[Network], Model]) -> str:
+    if formulator is formulate:
+        return ""
+    owner = getattr(formulator, "__self__", None)
+    has_words = "__str__" in vars(type(owner)) and owner is not None
+    return str(owner) if has_words else "within these restrictions"
+
+
+def _limited(model: Model, settings: Settings, clock: Clock, said: list[str]) -> list[Shortfall]:
+    limits = limits_of(model)
+    conflicting = conflict(model.program, limits, settings, clock.part(1 / 4))
+    if conflicting:
+        said.append(conflict_words(conflicting))
+    # A change that is enough by itself must be to a limit that is in every conflict.
+    addresses = {limit.address for limit in conflicting}
+    suspects = [limit for limit in limits if limit.address in addresses]
+    singles = single_changes(model, suspects, settings, clock.part(2 / 3))
+    if changes := singles.changes:
+        if not singles.complete:
+            said.append("Changes to other limits may help too.")
+        said.append(
+            "This change is enough:" if len(changes) == 1 else "Any one of these is enough:"
+        )
+        return [shortfall(change, alone=True) for change in changes]
+    together = fewest_changes(model, limits, settings, clock)
+    if singles.complete and len(together.changes) != 1:
+        said.append("No single change is enough.")
+    return _together(together, clock, said)
+
+
+def _unbalanced(
+    model: Model, unbalanced: list[Shortfall], settings: Settings, clock: Clock, said: list[str]
+) -> list[Shortfall]:
+    network = model.network
+    no_rows = np.full(len(network.layout.periods), NONE)
+    sources = [Limit(network, GENERATION, at, no_rows) for at in range(len(network.generation))]
+    together = fewest_changes(model, limits_of(model) + sources, settings, clock)
+    if not together.changes:
+        said.append("Whatever the limits, the flows do not add up:")
+        return unbalanced
+    said += [each.message for each in unbalanced[: MOST_SHOWN // 2]]
+    if len(unbalanced) > MOST_SHOWN // 2:
+        said.append("There is more like it.")
+    said.append("Give that waste somewhere to go, since no change of a limit helps. Otherwise:")
+    return [shortfall(change, alone=len(together.changes) == 1) for change in together.changes]
+
+
+def _together(remedies: Remedies, clock: Clock, said: list[str]) -> list[Shortfall]:
+    count = len(remedies.changes)
+    if count > 1:
+        fewer = "no fewer will do" if remedies.complete else "fewer may do"
+        said.append(f"These {count} changes are enough together, and {fewer}:")
+    elif count:
+        said.append("This change is enough:")
+    elif clock.interrupted:
+        said.append("The search for a remedy was interrupted.")
+    else:
+        said.append("No remedy was found in the time allowed.")
+    return [shortfall(change, alone=count == 1) for change in remedies.changes]
