@@ -84,7 +84,7 @@ class _Region:
             }
             self._working.clear()
             for facility, share in working.items():
-                self.weeks_down[facility] += (1 - share).sum(axis=0)
+                self.weeks_down[facility] += year.total(1 - share) / year.length[0]
             for operator, recorder in zip(self._operators, self.recorders, strict=True):
                 operator.operate(year, waste, working)
                 recorder.record(waste)

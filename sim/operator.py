@@ -20,7 +20,6 @@ from sim.system import (
     Conditions,
     Value,
     Works,
-    lowest,
     value,
 )
 
@@ -151,14 +150,22 @@ class AdaptiveOperator(Operator):
     def _relieve(self, meter: int, rules: Rules) -> None:
         """Send what it cannot take to the next best outlets, or else leave it unserved."""
         flows, load = self.flows, self.flows.load[meter]
-        goal = self._admit(meter) if meter in self._limit else np.inf
-        if meter in rules.allowance and (flows.tonnes(meter) > rules.allowance[meter]).any():
-            goal = self._until_full(np.minimum(load, goal), rules.allowance[meter])
-        if lowest(goal) == np.inf:
-            return
-        self.overflow[meter] = load - goal
-        if not move_weeks(flows, rules, meter, DOWN, goal):
-            flows.turn_away(meter, np.maximum(load - goal, 0) / np.maximum(load, 1e-300))
+        if meter in self._limit:
+            self._hold(meter, rules, self._admit(meter))
+        if meter in rules.allowance:
+            space = rules.allowance[meter]
+            self._cut_year(rules, meter, flows.tonnes(meter) - space)
+            if (flows.tonnes(meter) > space + flows.yearly_dust).any():
+                self._hold(meter, rules, self._until_full(load, space))
+
+    def _hold(self, meter: int, rules: Rules, most: Value) -> None:
+        flows, load = self.flows, self.flows.load[meter]
+        excess = load - most
+        if meter in self.overflow:
+            excess = np.maximum(excess, 0) + np.maximum(self.overflow[meter], 0)
+        self.overflow[meter] = excess
+        if not move_weeks(flows, rules, meter, DOWN, most):
+            flows.turn_away(meter, np.maximum(load - most, 0) / np.maximum(load, 1e-300))
 
     def _until_full(self, rates: Floats, space: Floats) -> Floats:
         length = self.year.length[:, None]
