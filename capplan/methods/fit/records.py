@@ -9,6 +9,7 @@ from datetime import date
 import numpy as np
 from numpy.typing import NDArray
 
+from capplan.arrays import Flags, Floats
 from capplan.case.limits import NUMBER, refusal
 from capplan.case.numbers import AmbiguousNumberError, NumberError, NumberStyle, parse_number
 from capplan.case.text import CONTROL, fold, quoted, tidy
@@ -16,9 +17,8 @@ from capplan.methods.fit.columns import Columns
 from capplan.methods.fit.dates import AmbiguousOrderError, read_dates
 from capplan.methods.fit.notes import some
 from capplan.methods.fit.result import Note
-from capplan.methods.fit.series import Dates, Mask
+from capplan.methods.fit.series import Dates
 from capplan.words import counted, number
-from sim.distributions import Floats
 
 TONNES = {"kg": 0.001, "t": 1.0, "lb": 0.00045359237, "short-ton": 0.90718474}
 DECIMALS = {"point": NumberStyle.POINT, "comma": NumberStyle.COMMA}
@@ -42,16 +42,16 @@ class Records:
     tonnes: Floats
     sources: NDArray[np.intp]
     lines: NDArray[np.intp]
-    copies: Mask
+    copies: Flags
     names: tuple[str, ...]
     whole_months: bool
     notes: tuple[Note, ...]
 
-    def only(self, rows: Mask | NDArray[np.intp]) -> "Records":
+    def only(self, rows: Flags | NDArray[np.intp]) -> "Records":
         arrays = ("dates", "tonnes", "sources", "lines", "copies")
         return replace(self, **{name: getattr(self, name)[rows] for name in arrays})
 
-    def between(self, first: date, last: date) -> Mask:
+    def between(self, first: date, last: date) -> Flags:
         return (self.dates >= np.datetime64(first)) & (self.dates <= np.datetime64(last))
 
     def by_source(self, first: date, last: date) -> Iterator[tuple[str, "Records"]]:
@@ -65,7 +65,7 @@ class Records:
         for index in sorted(np.unique(chosen.sources).tolist(), key=order):
             yield self.names[index], chosen.only(chosen.sources == index)
 
-    def places(self, rows: Mask) -> str:
+    def places(self, rows: Flags) -> str:
         lines = [str(line) for line in self.lines[rows]]
         return f"row{'s' * (len(lines) > 1)} {some(lines)}"
 
@@ -174,7 +174,7 @@ def _cells(columns: Columns, cells: Sequence[tuple[int, int]]) -> str:
     return some([f"{quoted(grid.text(*cell))} in row {grid.lines[cell[0]]}" for cell in cells])
 
 
-def _sources(columns: Columns, dated: Mask) -> tuple[tuple[str, ...], NDArray[np.intp]]:
+def _sources(columns: Columns, dated: Flags) -> tuple[tuple[str, ...], NDArray[np.intp]]:
     """The names, each as first spelt, and each dated row's index among them."""
     sources = np.zeros(len(dated), dtype=np.intp)
     if not columns.by:

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from capplan.arrays import Flags
 from capplan.methods.fit.records import Records
 from capplan.methods.fit.result import Note
-from capplan.methods.fit.series import FEW_DATES, Mask
+from capplan.methods.fit.series import FEW_DATES
 from capplan.words import counted, percent
 
 
@@ -49,5 +50,5 @@ def _are_totals(rows: Records) -> bool:
     return len(rows.dates) <= 1.25 * len(np.unique(rows.dates))
 
 
-def _count(rows: Mask) -> str:
+def _count(rows: Flags) -> str:
     return counted(int(rows.sum()), "row")

@@ -6,10 +6,9 @@ from datetime import date
 import numpy as np
 from numpy.typing import NDArray
 
-from sim.distributions import Floats
+from capplan.arrays import Flags, Floats
 
 Dates = NDArray[np.datetime64]
-Mask = NDArray[np.bool_]
 
 # With fewer dates than this, their spacing says nothing.
 FEW_DATES = 6
@@ -55,7 +54,7 @@ class Series:
     lengths: Floats
     tonnes: Floats
     days: Floats
-    complete: Mask
+    complete: Flags
     omissions: tuple[Omission, ...]
 
     @property
@@ -124,7 +123,7 @@ def make_series(
     if not daily:
         return Series(starts, lengths, kept, lengths * known, known, omissions)
 
-    def weekly(values: Floats | Mask) -> Floats:
+    def weekly(values: Floats | Flags) -> Floats:
         return np.asarray(values.reshape(-1, 7).sum(1), dtype=float)
 
     # A week that the user's own dates cut counts its calendar days.
@@ -134,7 +133,7 @@ def make_series(
     return Series(starts[::7], weekly(lengths), weekly(kept), days, complete, omissions)
 
 
-def spans(starts: Dates, lengths: Floats, mask: Mask) -> tuple[tuple[date, date], ...]:
+def spans(starts: Dates, lengths: Floats, mask: Flags) -> tuple[tuple[date, date], ...]:
     """The first and last day of each unbroken run of marked entries."""
     ends = starts + (lengths.astype(int) - 1)
     return tuple((starts[first].item(), ends[stop - 1].item()) for first, stop in _runs(mask))
@@ -154,12 +153,12 @@ def _edges(dates: Dates, every: str, window: Window) -> Dates:
     return np.arange(start - 3, max(last, dates.max() + 3) + 5, 7)
 
 
-def _runs(mask: Mask) -> list[tuple[int, int]]:
+def _runs(mask: Flags) -> list[tuple[int, int]]:
     changes = np.flatnonzero(np.diff(np.concatenate([[0], mask, [0]])))
     return list(zip(changes[::2].tolist(), changes[1::2].tolist(), strict=True))
 
 
-def _gaps(listed: Mask, inside: Mask) -> Mask:
+def _gaps(listed: Flags, inside: Flags) -> Flags:
     """Runs of days with no row that are too long to be this source's ordinary days off."""
     gaps = np.zeros_like(listed)
     if listed.sum() >= FEW_DATES:
@@ -169,14 +168,14 @@ def _gaps(listed: Mask, inside: Mask) -> Mask:
     return gaps
 
 
-def _blanks(listed: Mask, weighed: Mask) -> Mask:
+def _blanks(listed: Flags, weighed: Flags) -> Flags:
     """Days with a row but no weight, except on a weekday that mostly has none: a day off."""
     counts = weighed.reshape(-1, 7).sum(0)
     working = counts > counts.max() / 2
     return np.asarray(listed & ~weighed & np.resize(working, len(listed)))
 
 
-def _implausible(totals: Floats) -> Mask:
+def _implausible(totals: Floats) -> Flags:
     """The rare totals that are over five times a heavy one: slips of the pen, most likely."""
     positive = totals[totals > 0]
     if len(positive) >= FEW_DATES:
@@ -186,7 +185,7 @@ def _implausible(totals: Floats) -> Mask:
     return np.zeros(len(totals), dtype=bool)
 
 
-def _partial(totals: Floats, inside: Mask, window: Window, stride: int) -> Mask:
+def _partial(totals: Floats, inside: Flags, window: Window, stride: int) -> Flags:
     """The file's first or last entry, if a fifth lighter than any of the twelve next to it."""
     partial = np.zeros_like(inside)
     first, last = np.flatnonzero(inside)[[0, -1]]
@@ -198,7 +197,7 @@ def _partial(totals: Floats, inside: Mask, window: Window, stride: int) -> Mask:
     return partial
 
 
-def _weekday_worth(totals: Floats, known: Mask) -> Floats:
+def _weekday_worth(totals: Floats, known: Flags) -> Floats:
     """How many average days each day is worth: a lost Monday matters, a lost Sunday may not."""
     seen = known.reshape(-1, 7).sum(0)
     means = (totals * known).reshape(-1, 7).sum(0) / np.maximum(seen, 1)

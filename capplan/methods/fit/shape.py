@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from capplan.methods.fit.series import Mask, Series
-from sim.distributions import Floats
+from capplan.arrays import Flags, Floats
+from capplan.methods.fit.series import Series
 
 # Within one year a trend cannot be told from a season.
 TREND_YEARS = 1.4
@@ -25,7 +25,7 @@ class Shape:
     slope_margin: float | None
     season: Floats | None
     weekly_sd: float | None
-    unusual: Mask
+    unusual: Flags
     line: Floats
     fitted: Floats
     noise: Floats  # each week over what was expected of it; NaN where not used
@@ -90,7 +90,7 @@ def _windows(values: Floats, width: int) -> Floats:
     return np.asarray(values[first[:, None] + np.arange(width)])
 
 
-def _unusual(rates: Floats, months: Floats, per_year: int) -> Mask:
+def _unusual(rates: Floats, months: Floats, per_year: int) -> Flags:
     """Entries that are five deviations, and at least 30%, from what is usual at their time.
 
     Medians throughout, so that an outlier cannot hide itself; and of the year around each entry,

@@ -6,11 +6,11 @@ from datetime import date
 
 import numpy as np
 
+from capplan.arrays import Floats
 from capplan.errors import InputError
 from capplan.methods.fit.result import LeftOut, Point, SourceFit
 from capplan.methods.fit.series import Series, spans
 from capplan.methods.fit.shape import Shape
-from sim.distributions import Floats
 
 
 def describe(
