@@ -22,7 +22,7 @@ _POOL = 2000
 _MOST_FUTURES, _MOST_WEEKS = 48, 32
 # Where the tail matters, each of these bands of cost gets the same number of futures.
 _BANDS = (0.0, 0.8, 0.95, 1.0)
-# `simulate` draws sample 0 of a seed, and the genetic search sample 1.
+# `simulate` draws sample 0 of a seed, and `evaluate` by default sample 1.
 _SAMPLE = 2
 
 
@@ -34,12 +34,6 @@ class Sample:
     chances: Floats  # [future]
     weeks: list[list[Network]]  # [future][week], equally likely
     breakdowns: list[tuple[Network, float]]  # with the share of all weeks
-
-
-def is_uncertain(network: Network) -> bool:
-    """Whether a week can differ from the average one that `solve` plans for."""
-    breaks_down = any(row.outage_weeks for row in network.case.facilities)
-    return bool(network.estimates) or _weeks_vary(network) or breaks_down
 
 
 def draw_sample(optimum: Plan, copies: int, minimize: str, seed: int) -> Sample:
@@ -81,16 +75,11 @@ def representatives(features: Floats, count: int) -> Ints:
     return np.array(pick(np.arange(len(features)), min(count, len(features))))
 
 
-def _weeks_vary(network: Network) -> bool:
-    case = network.case
-    return any(row.weekly or row.season for row in case.sources) or any(
-        row.weekly for row in case.composition
-    )
-
-
 def _shape(network: Network, copies: int) -> tuple[int, int]:
     """How many futures, and weeks in each. Estimates do not cancel over time, so they get more."""
-    if not _weeks_vary(network):
+    case = network.case
+    weekly = any(row.weekly for row in case.sources) or any(row.weekly for row in case.composition)
+    if not weekly and not any(row.season for row in case.sources):
         return min(copies, _MOST_FUTURES), 1
     if not network.draws:
         return 1, min(copies, _MOST_WEEKS)

@@ -1,7 +1,7 @@
 """The two-stage model: one set of builds, and a copy of the flows for each sampled week."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,17 +10,17 @@ from capplan.audit import audited
 from capplan.clock import Clock
 from capplan.errors import TimeLimitError
 from capplan.methods.futures import unserved_price
-from capplan.methods.hedge.samples import Sample, draw_sample, is_uncertain
+from capplan.methods.hedge.goal import Found
+from capplan.methods.hedge.samples import Sample, draw_sample
 from capplan.model.formulation import Flows, Model, add_flows, add_totals, formulate
 from capplan.model.optimise import cheapest
-from capplan.model.program import NONE, Program
+from capplan.model.program import NONE
 from capplan.model.solver import Settings, minimise
 from capplan.network import Network
 from capplan.plan import Plan
 from capplan.progress import announce
 from capplan.proposal import Proposal
 
-OBJECTIVES = ("mean", "cvar95", "max")
 # The stacked model gets about this many variables, of which a cost curve is worth many.
 _VARIABLES, _CURVE = 6000, 40
 _LEAST_COPIES = 6
@@ -29,30 +29,20 @@ _TAIL = 0.05
 _GRACE_SECONDS = 5.0
 
 
-@dataclass(frozen=True)
-class Stacking:
-    """What the model found, and on how large a sample."""
-
-    plan: Plan | None  # None if nothing beats the optimum's builds
-    futures: int
-    weeks: int  # in all, for each period
-    complete: bool
-
-
 def hedged_plan(optimum: Plan, settings: Settings, clock: Clock, seed: int) -> Plan | None:
     """A plan whose builds cost less on average than those of `optimum`, if the model finds one."""
-    if not is_uncertain(optimum.network) or not optimum.network.layout.orderable.any():
+    if not optimum.network.uncertain or not optimum.network.layout.orderable.any():
         return None
     return stack(optimum, "mean", settings, clock, seed).plan
 
 
-def stack(optimum: Plan, minimize: str, settings: Settings, clock: Clock, seed: int) -> Stacking:
+def stack(optimum: Plan, minimize: str, settings: Settings, clock: Clock, seed: int) -> Found:
     announce("Sampling futures and weeks", clock.used)
     model = formulate(optimum.network)
     size = len(model.program.cost) + _CURVE * len(model.program.curves)
     sample = draw_sample(optimum, max(_VARIABLES // size, _LEAST_COPIES), minimize, seed)
     weeks = sum(map(len, sample.weeks)) + len(sample.breakdowns)
-    nothing = Stacking(None, len(sample.futures), weeks, complete=False)
+    nothing = Found(None, complete=False, futures=len(sample.futures), weeks=weeks)
     if clock.expired:
         return nothing
     stacked = _Stack(model, sample, minimize)
@@ -76,7 +66,7 @@ def stack(optimum: Plan, minimize: str, settings: Settings, clock: Clock, seed: 
 def _with_cheapest_flows(plan: Plan, settings: Settings, clock: Clock) -> Plan:
     model = Proposal(plan.ordered, ()).formulate(plan.network)
     try:
-        plan = cheapest(model, settings, Clock(max(min(clock.left, 1e6), _GRACE_SECONDS))) or plan
+        plan = cheapest(model, settings, Clock(_GRACE_SECONDS)) or plan
     except TimeLimitError:
         audited(plan)
     return replace(plan, status="feasible", bound=None)

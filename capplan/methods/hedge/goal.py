@@ -1,0 +1,103 @@
+"""What a search is asked for, and what it hands back."""
+
+import math
+from dataclasses import dataclass
+from numbers import Real
+
+from capplan.errors import Fault, InputError
+from capplan.network import Network
+from capplan.plan import Plan
+from capplan.words import did_you_mean, listed
+
+OBJECTIVES = {
+    "mean": "mean cost",
+    "cvar95": "mean cost of the dearest 5% of runs",
+    "p95": "cost that 19 runs in 20 stay below",
+    "max": "cost of the dearest run",
+    "sd": "standard deviation of cost",
+    "range": "range of cost",
+}
+_METHODS = {"milp": ("mean", "cvar95", "max"), "ga": tuple(OBJECTIVES)}
+
+
+@dataclass(frozen=True)
+class Goal:
+    method: str
+    minimize: str
+    policy: str
+    allow_violation: float | None  # None if breaches do not count against a plan
+    max_cost: float | None
+
+    @classmethod
+    def of(
+        cls,
+        network: Network,
+        method: str,
+        minimize: str,
+        policy: str | None,
+        allow_violation: float | None,
+        max_cost: float | None,
+    ) -> "Goal":
+        if faults := _faults(method, minimize, policy, allow_violation, max_cost):
+            raise InputError(faults)
+        if policy is None:
+            # An operator who reroutes leaves routing little to decide; but no fixed routing
+            # survives a breakdown.
+            routing_only = not network.layout.orderable.any() and not any(
+                row.outage_weeks for row in network.case.facilities
+            )
+            fixed = method == "ga" and (routing_only or allow_violation is not None)
+            policy = "fixed" if fixed else "adaptive"
+        if policy == "fixed" and allow_violation is None:
+            allow_violation = 0.0
+        return cls(method, minimize, policy, allow_violation, max_cost)
+
+
+@dataclass(frozen=True)
+class Found:
+    plan: Plan | None  # None if nothing beat the plan from `solve`
+    complete: bool  # False if the time limit or Ctrl-C ended the search
+    futures: int
+    weeks: int | None = None  # that the MILP sampled for each period, over all futures
+    plans_tried: int | None = None  # by the genetic search
+
+
+def _faults(
+    method: str,
+    minimize: str,
+    policy: str | None,
+    allow_violation: float | None,
+    max_cost: float | None,
+) -> list[Fault]:
+    faults = [
+        Fault(flag, f"there is no {noun} '{name}'. {did_you_mean(str(name), known)}")
+        for flag, noun, name, known in (
+            ("--method", "method", method, tuple(_METHODS)),
+            ("--minimize", "objective", minimize, tuple(OBJECTIVES)),
+        )
+        if name not in known
+    ]
+    if allow_violation is not None and not _between(allow_violation, 0, 1):
+        remedy = "Give a share of weeks from 0 to 100%, such as 10% (0.1 in Python)."
+        faults.append(Fault("--allow-violation", f"{allow_violation!r} is out of range. {remedy}"))
+    if max_cost is not None and not _between(max_cost, -math.inf, math.inf):
+        remedy = "Give the most that the mean cost may be, such as 17e6."
+        faults.append(Fault("--max-cost", f"{max_cost!r} is not an amount. {remedy}"))
+    if faults or method == "ga":
+        return faults
+    if minimize not in _METHODS[method]:
+        can = listed(_METHODS[method], "or")
+        message = f"the milp method can minimise {can}, but not {minimize}. Add --method ga."
+        faults.append(Fault("--minimize", message))
+    for flag, given in (
+        ("--allow-violation", allow_violation is not None),
+        ("--max-cost", max_cost is not None),
+        ("--policy", policy == "fixed"),
+    ):
+        if given:
+            faults.append(Fault(flag, "only the genetic search can do this. Add --method ga."))
+    return faults
+
+
+def _between(value: object, least: float, most: float) -> bool:
+    return isinstance(value, Real) and math.isfinite(value) and least <= float(value) <= most

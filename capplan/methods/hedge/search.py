@@ -1,0 +1,102 @@
+"""Solve, search under uncertainty, and check the result on runs that the search did not see."""
+
+from concurrent.futures import Executor
+from functools import partial
+
+from capplan import defaults
+from capplan.case.schema import Case
+from capplan.clock import Clock
+from capplan.errors import InfeasibleError, InputError, Shortfall, TimeLimitError
+from capplan.methods.hedge.goal import Found, Goal
+from capplan.methods.hedge.result import Hedge
+from capplan.methods.hedge.stacked import stack
+from capplan.methods.simulate import check_settings, stress
+from capplan.model.optimise import optimise
+from capplan.model.solver import Settings
+from capplan.network import Network
+from capplan.parallel import Workers
+from capplan.plan import Plan
+from capplan.words import money
+
+# Enough for a rough check, when Ctrl-C has come before the first block of runs.
+_HURRIED_RUNS = 30
+
+
+def hedge(
+    case: Case,
+    *,
+    method: str = "milp",
+    minimize: str = "mean",
+    policy: str | None = None,
+    allow_violation: float | None = None,
+    max_cost: float | None = None,
+    runs: int = 1000,
+    seed: int = defaults.SEED,
+    solver: str = defaults.SOLVER,
+    gap: float = defaults.GAP,
+    time_limit: float | None = defaults.TIME_LIMIT,
+    workers: int | None = None,
+    executor: Executor | None = None,
+) -> Hedge:
+    """The plan with the least `minimize` under uncertainty, checked on `runs` fresh runs.
+
+    `milp` chooses builds, for `mean`, `cvar95` or `max`. `ga` also chooses routing proportions, and
+    can minimise `p95`, `sd` or `range` too. The other three choices are its alone. `policy` is as
+    in `simulate`; by default it is `fixed` if `allow_violation` is given or routing is all there is
+    to choose. `allow_violation` is the share of weeks in which each limit may be breached, and
+    `max_cost` the most that the mean cost may be. Ctrl-C keeps the best plan so far.
+    """
+    if not isinstance(case, Case):
+        raise InputError(f"hedge needs a case, not {case!r}. Get one from capplan.load.")
+    settings, clock, network = Settings(solver, gap), Clock(time_limit), Network.of(case)
+    goal = Goal.of(network, method, minimize, policy, allow_violation, max_cost)
+    check_settings(runs, seed, goal.policy)
+    with Workers(workers, executor) as team:
+        optimum = optimise(network, settings, clock.part(0.4))
+        found = _search(optimum, goal, settings, clock.part(0.7), int(seed), team, runs)
+    plans = [optimum, found.plan] if found and found.plan else [optimum]
+    check = partial(
+        stress,
+        plans,
+        seed=seed,
+        policy=goal.policy,
+        workers=workers,
+        executor=executor,
+        clock=clock,
+    )
+    try:
+        simulation = check(runs=runs)
+    except TimeLimitError:
+        simulation = check(runs=min(runs, _HURRIED_RUNS))
+    result = Hedge(goal, found, simulation)
+    _check_max_cost(result)
+    return result
+
+
+def _search(
+    optimum: Plan, goal: Goal, settings: Settings, clock: Clock, seed: int, team: Workers, runs: int
+) -> Found | None:
+    network = optimum.network
+    if not network.uncertain or (goal.method == "milp" and not network.layout.orderable.any()):
+        return None
+    with clock.interruptible():
+        if goal.method == "milp":
+            return stack(optimum, goal.minimize, settings, clock, seed)
+        from capplan.methods.hedge.genetic import evolve  # pymoo is slow to import
+
+        return evolve(optimum, goal, settings, clock, seed, team, runs)
+    return Found(None, complete=False, futures=0)
+
+
+def _check_max_cost(result: Hedge) -> None:
+    """A cap that a whole search could not come near has no answer."""
+    most, cost = result.goal.max_cost, result.cost
+    hurried = result.search is not None and not result.search.complete
+    if most is None or hurried or (cost["mean_low"] or cost["mean"]) <= most:
+        return
+    asked, found = (money(each, result.case.currency) for each in (most, cost["mean"]))
+    message = f"The nearest plan has a mean cost of {found}. Raise --max-cost to that or more."
+    raise InfeasibleError(
+        f"No plan was found whose mean cost is at most {asked}.",
+        [Shortfall("max_cost", cost["mean"] - most, message)],
+    )
