@@ -1,11 +1,14 @@
 """Warnings: what is legal, but probably not what the planner meant."""
 
+import difflib
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from graphlib import TopologicalSorter
 from itertools import accumulate, pairwise
 
 from capplan.case import links
+from capplan.case.checks import is_total
 from capplan.case.faults import Finding, in_order, locate
 from capplan.case.loading import CaseSource, load
 from capplan.case.schema import TABLES, Case, Facility, Route, columns
@@ -25,6 +28,7 @@ def check(case: Case | CaseSource) -> tuple[Fault, ...]:
         _periods,
         _sources,
         _wide_shares,
+        _similar_streams,
         _unreachable,
         _facilities,
         _unorderable,
@@ -53,7 +57,7 @@ def _periods(case: Case) -> Iterator[Finding]:
 def _sources(case: Case) -> Iterator[Finding]:
     for index, source in enumerate(case.sources):
         most = max(links.totals([source.generation], case))
-        if len(case.sources) > 1 and fold(source.name) in ("total", "totals", "sum", "grand total"):
+        if len(case.sources) > 1 and is_total(source.name):
             message = "This counts as one more source. If it sums the others, remove it."
             yield Finding("sources", index, "", message)
         elif most * _RATES_PER_YEAR[case.rate_unit] > _MOST_TONNES_A_YEAR:
@@ -71,6 +75,20 @@ def _wide_shares(case: Case) -> Iterator[Finding]:
                 "They are scaled down whenever they pass 100%."
             )
             yield Finding("composition", last, "share", message)
+
+
+def _similar_streams(case: Case) -> Iterator[Finding]:
+    """A stream is declared by naming it, so a slip of the keys makes a new one."""
+    seen: list[str] = []
+    for table in ("composition", "outputs"):
+        for index, row in enumerate(getattr(case, table)):
+            if row.stream in seen or len(seen) > 100:
+                continue
+            near = difflib.get_close_matches(row.stream, seen, n=1, cutoff=0.88)
+            if near and re.findall(r"\d", near[0]) == re.findall(r"\d", row.stream):
+                message = f"This is a different stream from '{near[0]}'. Is it misspelt?"
+                yield Finding(table, index, "stream", message)
+            seen.append(row.stream)
 
 
 def _unreachable(case: Case) -> Iterator[Finding]:

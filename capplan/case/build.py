@@ -106,6 +106,7 @@ class _Builder:
         complete = not unread and not any(t and name in _LINKING for t, _, name in spoilt)
         findings = [
             *misnamed,
+            *checks.total_rows(case),
             *(
                 f
                 for t in TABLES
@@ -128,14 +129,14 @@ class _Builder:
         missing = [t for t in REQUIRED_TABLES if not self.draft.tables.get(t)]
         if unexplained := [table for table in missing if table not in self.draft.unread]:
             message = (
-                f"The case has no {listed(unexplained, 'or')}. It needs at least one row in each of "
+                f"The case has no {listed(unexplained, 'or')}. It needs a row in each of "
                 f"{listed(REQUIRED_TABLES)}; `capplan init` writes an example."
             )
             self.faults.add(self.draft.place, message)
         return set(missing)
 
     def _heading(self, table: str, heading: str) -> tuple[Column, int | None] | str:
-        """The column that a heading names, with its period if it has one; or else the fault."""
+        """The column that a heading names, with any period; or else the fault."""
         known = columns(table)
         if column := known.get(keyword(heading)):
             return column, None

@@ -8,10 +8,12 @@ from itertools import pairwise
 from capplan.case import limits, links
 from capplan.case.faults import Finding
 from capplan.case.schema import OTHER, Case, Facility, Route, Row, Series, Source
+from capplan.case.text import fold
 from capplan.words import listed, percent
 
 # `network_findings` reads no other column that a scenario can set.
 NETWORK_COLUMNS = frozenset({"years", "share", "kind", "accepts", "min_share"})
+_SUMMED = {"periods": ["years"], "sources": ["generation"], "facilities": ["capacity", "cost"]}
 
 
 def row_findings(table: str, index: int, row: Row) -> Iterator[Finding]:
@@ -38,6 +40,24 @@ def network_findings(case: Case, *, complete: bool = True) -> Iterator[Finding]:
         yield from cycle
     elif complete:
         yield from _stranded_streams(case)
+
+
+def total_rows(case: Case) -> Iterator[Finding]:
+    """A spreadsheet's row of sums would count everything twice."""
+    for table, summed in _SUMMED.items():
+        rows = getattr(case, table)
+        for index, row in [each for each in enumerate(rows) if is_total(each[1].name or "")][:3]:
+            for attribute in summed:
+                own = sum(links.totals([getattr(row, attribute)], case))
+                whole = sum(links.totals((getattr(each, attribute) for each in rows), case))
+                if own > 0 and abs(whole - 2 * own) < 0.01 * own:
+                    message = f"Its {attribute} is the sum of the other rows. Remove this row."
+                    yield Finding(table, index, "", message)
+                    break
+
+
+def is_total(name: str) -> bool:
+    return fold(name).strip(":") in ("total", "totals", "sum", "grand total")
 
 
 def _size(case: Case) -> Iterator[Finding]:

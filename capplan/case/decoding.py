@@ -1,6 +1,7 @@
 """Bytes to text, whatever saved them."""
 
 import codecs
+import locale
 import re
 import unicodedata
 from itertools import islice, pairwise
@@ -31,6 +32,7 @@ _CODE_PAGES = {
 }
 # The narrower sets that hold the everyday characters of two of them.
 _EVERYDAY = {"cp949": "euc_kr", "cp936": "gb2312"}
+_STRAY = re.compile("[\udc80-\udcff]")
 _SAVE_AGAIN = "Save it as UTF-8 (in a spreadsheet: CSV UTF-8)."
 
 
@@ -48,7 +50,7 @@ def decode(content: bytes, path: Path) -> tuple[str, list[Fault]]:
             line = content[: error.start].decode(encoding, "replace").count("\n") + 1
             message = f"This is not {encoding.upper()} text, as the file's start is. {_SAVE_AGAIN}"
             raise refusal(f"{path}, line {line}", message) from None
-        text, doubt = _guess(content, path)
+        text, doubt = _patched(content, path) or _guess(content, path)
         doubts.append(doubt)
     # Old programs end a file with Ctrl-Z or padding.
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
@@ -57,11 +59,24 @@ def decode(content: bytes, path: Path) -> tuple[str, list[Fault]]:
     return text.replace("\r\n", "\n").replace("\r", "\n"), doubts
 
 
+def _patched(content: bytes, path: Path) -> tuple[str, Fault] | None:
+    """UTF-8 with a few letters pasted in from a Western code page, if that is what this is."""
+    text = content.decode("utf-8", "surrogateescape")
+    strays = _STRAY.findall(text)
+    if len(text) - len(text.encode("ascii", "ignore")) <= 2 * len(strays):
+        return None
+    line = text.count("\n", 0, text.index(strays[0])) + 1
+    message = "A letter here is not UTF-8, as the rest is. If it looks wrong, type it again."
+    text = _STRAY.sub(lambda m: bytes([ord(m[0]) & 0xFF]).decode("cp1252", "replace"), text)
+    return text, Fault(f"{path}, line {line}", message)
+
+
 def _guess(content: bytes, path: Path) -> tuple[str, Fault]:
     """A code page is not marked, so take the one whose words look least odd."""
     lines = (line[:500] for line in content.splitlines() if not line.isascii())
     sample = b"\n".join(islice(lines, 200))
-    for page in sorted(_CODE_PAGES, key=lambda page: _oddness(sample, page)):
+    own = locale.getencoding()  # on Windows, what the spreadsheet here saves; it settles a tie
+    for page in sorted(_CODE_PAGES, key=lambda page: (_oddness(sample, page), page != own)):
         try:
             text = content.decode(page)
         except UnicodeDecodeError:
@@ -89,7 +104,7 @@ def _oddness(sample: bytes, page: str) -> int:
             scripts = {unicodedata.name(each, "")[:3] for each in pair}
             odd += len(scripts) > 1 and not scripts <= {"CJK", "HIR", "KAT"}
             odd += first.islower() and second.isupper()
-        elif not any(each.isspace() or each.isdigit() for each in pair):
+        elif not any(each.isspace() or each.isdecimal() for each in pair):
             signs = [each for each in pair if not (each.isascii() or each.isalpha())]
             letters = first.isalpha() or second.isalpha()
             odd += (letters or len(signs) == 2) and any(each not in "’‘“”„–—«»·" for each in signs)

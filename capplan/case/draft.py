@@ -77,11 +77,11 @@ def number_texts(records: Iterable[Record]) -> Iterator[str]:
             (each.value for each in record.entries if keyword(each.heading) == "set"), ""
         )
         for entry in record.entries:
-            if not (entry.value and isinstance(entry.value, str | list)):
+            if not (isinstance(entry.value, str | list) and entry.value):
                 continue
             heading = keyword(entry.heading)
-            if address and heading == "to":
-                heading = keyword(str(address).rpartition(".")[2])
+            if isinstance(address, str) and address and heading == "to":
+                heading = keyword(address.rpartition(".")[2])
             if heading not in _WORDS and not _NOTE.fullmatch(heading):
                 items = entry.value if isinstance(entry.value, list) else [entry.value]
                 yield from (item for item in items if isinstance(item, str))

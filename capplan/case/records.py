@@ -2,6 +2,7 @@
 
 import re
 from bisect import bisect_left, bisect_right
+from collections.abc import Iterator
 
 from capplan.case.draft import Entry, Record, is_note
 from capplan.case.grids import Grid
@@ -12,6 +13,7 @@ from capplan.errors import Fault
 from capplan.words import listed
 
 _NUMERIC = re.compile(r"[-\[]?\d[\d.,e% ]*\]?")
+_SETTINGS = {*columns(""), "capplan"}
 _OPENS = re.compile(r"(?i)\[|(uniform|triangular|normal|lognormal|monthly) ?\(")
 
 
@@ -105,50 +107,52 @@ def _is_needed(heading: str, table: str) -> bool:
 def settings_record(grid: Grid, faults: list[Fault]) -> Record:
     """Settings down the rows, each with its value beside it; or across, with one row of values."""
     _mend(grid)
-    record = Record(grid.place())
-    known = {*columns(""), "capplan"}
     if len(grid.rows) > 1:
         above, last = ([keyword(text) for text in cells if text] for cells in grid.rows[-2:])
-        if len(known.intersection(above)) > 1 and last[0] not in known:
-            row = len(grid.rows) - 1
-            for at in range(max(map(len, grid.rows[-2:]))):
-                if heading := grid.text(row - 1, at):
-                    place = grid.place(row - 1, at)
-                    entry = Entry(heading, place, _value(grid, row, at), grid.place(row, at))
-                    record.entries.append(entry)
-                elif grid.text(row, at):
-                    faults.append(_unheaded(grid, row, at))
-            return record
-    header, value_column = _settings_header(grid, known)
-    for row in range(header + 1, len(grid.rows)):
-        at, *others = (at for at, text in enumerate(grid.rows[row]) if text)
-        heading = grid.text(row, at)
-        is_title = header < 0 and not record.entries and keyword(heading) not in known
-        if _is_comment(grid, row) or (is_title and not others) or at > (value_column or at):
-            continue
-        beside = value_column or next(iter(others), at + 1)
-        entry = Entry(
-            heading, grid.place(row, at), _value(grid, row, beside), grid.place(row, beside)
-        )
-        record.entries.append(entry)
-        stray = [each for each in others if each != beside]
-        faults += (
-            _unheaded(grid, row, each)
-            for each in stray
-            if header < 0 or not grid.text(header, each)
-        )
-    return record
+        if len(_SETTINGS.intersection(above)) > 1 and last[0] not in _SETTINGS:
+            return Record(grid.place(), list(_settings_across(grid, faults)))
+    return Record(grid.place(), list(_settings_down(grid, faults)))
 
 
-def _settings_header(grid: Grid, known: set[str]) -> tuple[int, int | None]:
-    """The header's row and its `value` column, or -1 and None."""
-    for row, cells in enumerate(grid.rows):
-        words = [keyword(text) for text in cells]
-        if heading := next((word for word in ("value", "values") if word in words[1:]), None):
-            return row, words.index(heading, 1)
-        if known.intersection(words):
-            break
-    return -1, None
+def _settings_across(grid: Grid, faults: list[Fault]) -> Iterator[Entry]:
+    row = len(grid.rows) - 1
+    for at in range(max(map(len, grid.rows[-2:]))):
+        if heading := grid.text(row - 1, at):
+            yield Entry(
+                heading, grid.place(row - 1, at), _value(grid, row, at), grid.place(row, at)
+            )
+        elif grid.text(row, at):
+            faults.append(_unheaded(grid, row, at))
+
+
+def _settings_down(grid: Grid, faults: list[Fault]) -> Iterator[Entry]:
+    words = [[keyword(text) for text in cells] for cells in grid.rows]
+    start = next((row for row, cells in enumerate(words) if _SETTINGS.intersection(cells)), None)
+    above = enumerate(words if start is None else words[: start + 1])
+    header = next((row for row, cells in above if _is_settings_header(cells)), -1)
+    headings = words[header] if header >= 0 else []
+    found = (
+        (row, at)
+        for row in range(header + 1, len(words))
+        for at, word in enumerate(words[row])
+        if word in _SETTINGS
+    )
+    first, names = next(found, (0, 0))
+    values = headings.index("value") if headings else names + 1
+    for row in range(header + 1, len(words)):
+        filled = [at for at, word in enumerate(words[row]) if word]
+        if _is_comment(grid, row) or (not headings and row < first and len(filled) < 2):
+            continue  # a remark or a title
+        if heading := grid.text(row, names):
+            place = grid.place(row, values)
+            yield Entry(heading, grid.place(row, names), _value(grid, row, values), place)
+        placed = {names, values} if heading else set()
+        placed.update(at for at, word in enumerate(headings) if word and at != values)
+        faults += (_unheaded(grid, row, at) for at in filled if at not in placed)
+
+
+def _is_settings_header(words: list[str]) -> bool:
+    return "value" in words and not _SETTINGS.intersection(words) - {"name"}
 
 
 def _value(grid: Grid, row: int, column: int) -> object:
@@ -204,7 +208,9 @@ def _is_comment(grid: Grid, row: int) -> bool:
 
 
 def _is_footer(grid: Grid, row: int, header: int) -> bool:
-    return row > header + 1 and grid.lines[row] > grid.lines[row - 1] + 1
+    """Whether a row is set apart, by an empty row or by having none of the header's commas."""
+    is_bare = grid.sheet is None and len(grid.rows[row]) == 1 < len(grid.rows[header])
+    return row > header + 1 and (is_bare or grid.lines[row] > grid.lines[row - 1] + 1)
 
 
 def _rows_above(grid: Grid, table: str, header: int) -> list[Fault]:
@@ -219,7 +225,7 @@ def _rows_above(grid: Grid, table: str, header: int) -> list[Fault]:
         for row, cells in enumerate(grid.rows[:header])
         if all(grid.text(row, at) for at in needed)
         and sum(map(bool, cells)) > 1
-        and (sum(map(bool, cells)) == len(headings) > 2 or any(map(_NUMERIC.fullmatch, cells)))
+        and any(map(_NUMERIC.fullmatch, cells))
     ]
 
 

@@ -72,7 +72,7 @@ def read_named_table(draft: Draft, table: str, path: Path, place: str) -> None:
             )
             raise refusal(place, message)
         draft.files.append(path)
-        grids = _grids(path)
+        grids = [grid for grid in _grids(path) if not is_note(grid.sheet or table)]
         if len(grids) != 1:
             grids = [grid for grid in grids if keyword(grid.sheet or "") == table]
         if not grids:
@@ -102,6 +102,9 @@ def _add(draft: Draft, named: Iterable[tuple[str, Grid]]) -> None:
             draft.faults.append(Fault(grid.place(), message))
             continue
         draft.doubts += grid.doubts
+        if grid.sheet is None and not grid.rows:
+            message = "The file is empty, without even a header. Did saving it fail?"
+            draft.doubts.append(Fault(grid.place(), message))
         if table == "settings":
             draft.settings = settings_record(grid, draft.faults)
             read[table] = grid, [draft.settings]

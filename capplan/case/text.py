@@ -18,7 +18,7 @@ def tidy(name: str) -> str:
 @functools.lru_cache(maxsize=1 << 16)
 def fold(name: str) -> str:
     """What two spellings of one name have in common."""
-    return tidy(name).casefold()
+    return unicodedata.normalize("NFKC", tidy(name)).casefold()
 
 
 def keyword(heading: str) -> str:

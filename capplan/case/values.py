@@ -220,7 +220,11 @@ def _amount(raw: object, column: Column, style: NumberStyle) -> Amount | None:
         return None
     else:
         raise CellError(f"{quoted(format_value(raw))} is not a number.")
-    if problem := _shape_problem(value, column) or _range_problem(value, column, raw):
+    if (
+        problem := _shape_problem(value)
+        or _range_problem(value, column, raw)
+        or _order_problem(value, column)
+    ):
         raise CellError(f"{quoted(format_value(raw))} {problem}")
     return value
 
@@ -267,7 +271,7 @@ def _number(text: str, style: NumberStyle) -> float:
         raise CellError(f"{error} {remedy}") from None
 
 
-def _shape_problem(value: Amount, column: Column) -> str:
+def _shape_problem(value: Amount) -> str:
     if isinstance(value, float):
         return ""
     if not isinstance(value, Uniform | Triangular | Normal | Lognormal):
@@ -280,9 +284,14 @@ def _shape_problem(value: Amount, column: Column) -> str:
             return "has a negative standard deviation. Give the mean, then the deviation."
         if isinstance(value, Lognormal) and value.average < 1 / limits.NUMBER:
             return "needs a mean above 0: that of the number itself, not of its logarithm."
-    elif list(parameters) != sorted(parameters) and not (column.curve and type(value) is Interval):
-        return f"is out of order. Did you mean {format_value(type(value)(*sorted(parameters)))}?"
     return ""
+
+
+def _order_problem(value: Amount, column: Column) -> str:
+    if not isinstance(value, Uniform | Triangular) or (column.curve and type(value) is Interval):
+        return ""
+    ordered = type(value)(*sorted(astuple(value)))
+    return "" if ordered == value else f"is out of order. Did you mean {format_value(ordered)}?"
 
 
 def _range_problem(value: Amount, column: Column, raw: object) -> str:
