@@ -1,0 +1,132 @@
+"""What a report is made of. Every string here is plain text: whoever shows it escapes it."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Literal, NamedTuple
+
+from capplan.case.schema import Case
+from capplan.result import Record
+
+
+@dataclass(frozen=True)
+class Text:
+    text: str
+    style: Literal["plain", "note", "warning", "code"] = "plain"
+
+
+@dataclass(frozen=True)
+class Bullets:
+    title: str
+    items: Sequence[str]
+
+
+class Cell(NamedTuple):
+    """A cell with more than text: a facility's colour, a second line, or a bar `share` full."""
+
+    text: str
+    colour: str = ""
+    note: str = ""
+    share: float | None = None
+
+
+@dataclass(frozen=True)
+class Table:
+    """The first `labels` columns are words and the rest are figures. Row `marked` stands out."""
+
+    title: str
+    headers: Sequence[str]
+    rows: Sequence[Sequence[str | Cell]]
+    caption: str = ""
+    labels: int = 1
+    marked: int | None = None
+    folded: bool = False
+
+
+class Key(NamedTuple):
+    """An entry in a chart's legend."""
+
+    text: str
+    colour: str
+    shape: Literal["box", "hatched", "line", "dashed", "dot", "ring", "diamond", "tick"] = "box"
+    number: str = ""
+
+
+@dataclass(frozen=True)
+class Chart:
+    """`figure` is for Plotly. In less room than `least_width` pixels, it scrolls."""
+
+    title: str
+    figure: Record
+    caption: str = ""
+    legend: Sequence[Key] = ()
+    least_width: int = 0
+
+
+@dataclass(frozen=True)
+class Panels:
+    """Small charts side by side."""
+
+    title: str
+    charts: Sequence[Chart]
+    caption: str = ""
+    legend: Sequence[Key] = ()
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A drop-down list. All those of one name on a page move together."""
+
+    name: str
+    labels: Sequence[str]
+    first: int = 0
+
+
+@dataclass(frozen=True)
+class Switch:
+    """A view for each combination of choices, of which the reader sees one."""
+
+    choices: Sequence[Choice]
+    views: "dict[tuple[int, ...], list[Block]]"
+
+
+Block = Text | Bullets | Table | Chart | Panels | Switch
+
+
+def switch(view: Callable[..., Iterable[Block]], *choices: Choice) -> list[Block]:
+    """Call `view` with an index for each choice. If no view shows anything, there is no block."""
+    indexes = product(*(range(len(choice.labels)) for choice in choices))
+    views = {each: list(view(*each)) for each in indexes}
+    return [Switch(choices, views)] if any(views.values()) else []
+
+
+@dataclass(frozen=True)
+class Section:
+    """One without blocks is left out."""
+
+    name: str
+    title: str
+    introduction: str
+    blocks: Sequence[Block]
+
+
+class Figure(NamedTuple):
+    label: str
+    value: str
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Opening:
+    """The answer in brief. It heads the page and the workbook, and is all that a notebook shows."""
+
+    kind: str
+    title: str
+    headline: str
+    sentences: Sequence[str]
+    figures: Sequence[Figure]
+    table: Table | None
+    # How it was worked out, as (what, value).
+    settings: Sequence[tuple[str, str]]
+    case: Case | None
+    warnings: Sequence[str] = ()

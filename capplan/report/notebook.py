@@ -1,0 +1,18 @@
+"""A result as a notebook shows it: the answer in brief, with no script, in the theme's colours."""
+
+from dataclasses import replace
+
+from capplan.report.contents import contents
+from capplan.report.page import templates
+from capplan.result import Result
+
+_MOST_ROWS = 15
+
+
+def cell(result: Result) -> str:
+    opening = contents(result).opening(result)
+    table = opening.table
+    if table and len(table.rows) > _MOST_ROWS:
+        rest = [f"and {len(table.rows) - _MOST_ROWS + 1:,} more", *[""] * (len(table.headers) - 1)]
+        table = replace(table, rows=[*table.rows[: _MOST_ROWS - 1], rest])
+    return templates().get_template("cell.html").render(opening=opening, table=table)

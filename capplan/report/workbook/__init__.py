@@ -1,0 +1,131 @@
+"""A result as a workbook: a sheet about it, and a tidy sheet for each of its tables."""
+
+import datetime
+import io
+import math
+import re
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+from openpyxl import Workbook
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.styles import Alignment, Font, PatternFill
+from openpyxl.utils import get_column_letter
+
+from capplan.case.safetext import set_text
+from capplan.files import MAKER
+from capplan.report.blocks import Opening
+from capplan.report.contents import contents
+from capplan.report.workbook.headings import Heading, describe, heading
+from capplan.result import Result
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+# Excel's limits.
+MOST_ROWS = 1_048_575
+_LONGEST_NAME = 31
+
+_HEADER = Font(name="Calibri", size=11, bold=True, color="FFFFFF")
+_BOLD = Font(name="Calibri", size=11, bold=True)
+_FILL = PatternFill("solid", fgColor="1F4E5F")
+_ABOUT_WIDTHS = (30, 100)
+
+
+def workbook(result: Result) -> bytes:
+    opening = contents(result).opening(result)
+    book = Workbook(write_only=True)
+    book.properties.creator = MAKER
+    about = book.create_sheet("about")
+    index = []
+    for name, table in result.tables().items():
+        headings = [heading(name, str(column), opening.case) for column in table.columns]
+        for title, part in _parts(name, table):
+            _fill(book.create_sheet(title), headings, part)
+            index.append((title, describe(name)))
+    _about(about, opening, index)
+    content = io.BytesIO()
+    book.save(content)
+    return content.getvalue()
+
+
+def _parts(name: str, table: "DataFrame") -> Iterator[tuple[str, "DataFrame"]]:
+    """No sheet for an empty table, and several for one that is too long."""
+    title = re.sub(r"[_\\/*?:\[\]]", " ", name)
+    for number, start in enumerate(range(0, len(table), MOST_ROWS), 1):
+        suffix = f" {number}" if start else ""
+        yield title[: _LONGEST_NAME - len(suffix)] + suffix, table.iloc[start : start + MOST_ROWS]
+
+
+def _fill(sheet: Any, headings: list[Heading], table: "DataFrame") -> None:
+    columns = [[_plain(value) for value in values.tolist()] for _, values in table.items()]
+    sheet.freeze_panes = "A2"
+    sheet.auto_filter.ref = f"A1:{get_column_letter(len(columns))}{len(table) + 1}"
+    sheet.row_dimensions[1].height = 48
+    top, cells = [], []
+    for at, (each, values) in enumerate(zip(headings, columns, strict=True), 1):
+        sheet.column_dimensions[get_column_letter(at)].width = _width(each.text, values)
+        top.append(cell := _text(sheet, each.text, _HEADER))
+        cell.fill = _FILL
+        cells.append(_cells(sheet, values, each.number_format))
+    sheet.append(top)
+    for row in zip(*cells, strict=True):
+        sheet.append(row)
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return "; ".join(map(str, value)) if isinstance(value, list | tuple) else value
+
+
+def _cells(sheet: Any, values: list[object], number_format: str) -> Iterator[Any]:
+    for value in values:
+        if value is None:
+            yield None
+            continue
+        cell = WriteOnlyCell(sheet)
+        if isinstance(value, str):
+            set_text(cell, value)
+        else:
+            cell.value = value  # type: ignore[assignment]
+            cell.number_format = "yyyy-mm-dd" if isinstance(value, datetime.date) else number_format
+        yield cell
+
+
+def _width(header: str, values: list[object]) -> int:
+    """Room for the values, and for the header on three lines beside its filter button."""
+    shown = (f"{each:,.2f}" if isinstance(each, float) else str(each) for each in set(values))
+    words = max(len(header) // 2, *map(len, header.split())) + 2
+    return min(70, max(words, *map(len, shown)) + 2)
+
+
+def _about(sheet: Any, opening: Opening, index: list[tuple[str, str]]) -> None:
+    rows = [
+        (opening.kind, opening.title),
+        ("In brief", " ".join([opening.headline, *opening.sentences])),
+        *(("Take care", warning) for warning in opening.warnings),
+        *((each.label, f"{each.value} {each.note}") for each in opening.figures),
+        ("About this case", opening.case.description if opening.case else ""),
+    ]
+    sheet.sheet_view.showGridLines = False
+    for letter, width in zip("AB", _ABOUT_WIDTHS, strict=True):
+        sheet.column_dimensions[letter].width = width
+    groups = (rows, [("Sheet", "What it holds"), *index], [("Setting", "Value"), *opening.settings])
+    for first, *rest in groups:
+        top = [_text(sheet, text, _HEADER) for text in first]
+        for cell in top:
+            cell.fill = _FILL
+        sheet.append(top)
+        for label, text in rest:
+            if text:
+                sheet.append([_text(sheet, label, _BOLD), _text(sheet, text)])
+        sheet.append([])
+
+
+def _text(sheet: Any, text: str, font: Font | None = None) -> Any:
+    set_text(cell := WriteOnlyCell(sheet), text)
+    cell.alignment = Alignment(wrap_text=True, vertical="top")
+    if font:
+        cell.font = font
+    return cell
