@@ -177,8 +177,8 @@ facilities:
   - {name: Newark waste-to-energy, capacity: 1100, cost: 60, emissions: 0.47, outage_weeks: 3.5, storage: 4000, lat: 40.7372, lon: -74.1265}
 
   # Candidates for recycling. Costs assumed.
-  - {name: Bronx recycling, accepts: recyclable, cost: 70, revenue: 60, emissions: 0.10, max_builds: 1, lat: 40.8187, lon: -73.8825}
-  - {name: Queens recycling, accepts: recyclable, cost: 70, revenue: 60, emissions: 0.10, max_builds: 1, lat: 40.7373, lon: -73.9431}
+  - {name: Bronx recycling, accepts: recyclable, cost: 70, revenue: 60, emissions: 0.10, lat: 40.8187, lon: -73.8825}
+  - {name: Queens recycling, accepts: recyclable, cost: 70, revenue: 60, emissions: 0.10, lat: 40.7373, lon: -73.9431}
 
   # Candidates for organics. Costs: SwolfPy.
   - {name: Staten Island composting, accepts: organic, cost: 16..27, emissions: 0.19, lat: 40.5871, lon: -74.1992}
@@ -208,16 +208,13 @@ outputs:  # assumed
 options:
   # All assumed: no published cost was found for recycling plants or transfer stations.
   - {facility: 50th Street transfer, name: extension, size: 500, capital: 15e6, fixed_cost: 0.3e6, life: 25}
-  - {facility: Bronx recycling, name: small, size: 300, capital: 45e6, fixed_cost: 0.9e6, life: 20}
   - {facility: Bronx recycling, name: large, size: 600, capital: 75e6, fixed_cost: 1.5e6, life: 20}
   - {facility: Queens recycling, name: small, size: 300, capital: 45e6, fixed_cost: 0.9e6, life: 20}
-  - {facility: Queens recycling, name: large, size: 600, capital: 75e6, fixed_cost: 1.5e6, life: 20}
   # Capital: SwolfPy, $50 and $669 per t/yr. Sizes, lead, lives and the rent of land are assumed.
   - {facility: Staten Island composting, name: windrows, size: 400, capital: 7.3e6, fixed_cost: 4e6, life: 20}
   - {facility: Queens composting, name: windrows, size: 250, capital: 4.6e6, fixed_cost: 3.5e6, life: 20}
   - {facility: Brooklyn digestion, name: digester, size: 400, capital: 97.7e6, lead: 2, life: 20}
   # DEA: plants of 27.2 and 74.7 t/h, at an assumed 8,000 hours a year.
-  - {facility: Queens waste-to-energy, name: medium, size: 653, capital: 193e6, fixed_cost: 5.6e6, lead: 3, life: 25}
   - {facility: Queens waste-to-energy, name: large, size: 1793, capital: 460e6, fixed_cost: 11.1e6, lead: 3, life: 25}
   - {facility: Brooklyn waste-to-energy, name: medium, size: 653, capital: 193e6, fixed_cost: 5.6e6, lead: 3, life: 25}
   - {facility: Brooklyn waste-to-energy, name: large, size: 1793, capital: 460e6, fixed_cost: 11.1e6, lead: 3, life: 25}
