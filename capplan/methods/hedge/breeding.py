@@ -1,4 +1,4 @@
-"""Plans as genes, and the ways of changing them. Every child keeps the limits of an average week."""
+"""Plans as genes, and the ways to change them. Every child keeps the limits of an average week."""
 
 import math
 from collections.abc import Callable
@@ -21,7 +21,7 @@ _TRIES = 6
 
 
 class Breeder:
-    """The genes are the builds, then the share of each stream that each route takes from a place."""
+    """The genes are the builds, then the share of each place's streams that each route takes."""
 
     def __init__(self, network: Network, goal: Goal, random: np.random.Generator) -> None:
         self._network, self._goal, self._random = network, goal, random

@@ -31,7 +31,7 @@ from capplan.progress import announce
 from sim.statistics import statistic
 
 # The search ends after this many generations that gain less than this share of the cost.
-_PATIENCE, _GAIN = 10, 1e-5
+_PATIENCE, _GAIN = 8, 3e-5
 # Starting plans need not be proved.
 _START_GAP = 0.005
 
@@ -52,7 +52,7 @@ class _Effort:
             return cls(50, 16, 20, 4)
         noisy = network.draws or goal.minimize != "mean"
         runs = 100 if not noisy else 500 if size <= 200 else 250
-        generations = 60 if goal.policy == "fixed" else 20 if size <= 200 else 12
+        generations = 40 if goal.policy == "fixed" else 20 if size <= 200 else 12
         return cls(runs, 32, generations, 16)
 
 

@@ -11,9 +11,9 @@ from capplan.words import did_you_mean, listed
 
 OBJECTIVES = {
     "mean": "mean cost",
-    "cvar95": "mean cost of the dearest 5% of runs",
-    "p95": "cost that 19 runs in 20 stay below",
-    "max": "cost of the dearest run",
+    "cvar95": "mean cost in the dearest 5% of runs",
+    "p95": "95th percentile of cost",
+    "max": "cost in the dearest run",
     "sd": "standard deviation of cost",
     "range": "range of cost",
 }

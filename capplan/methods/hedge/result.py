@@ -184,71 +184,66 @@ class Hedge(Result):
         if not self.baseline.network.uncertain:
             yield "Nothing in this case is uncertain, so the plan from solve needs no hedging."
         elif self.search is None:
-            yield "This case has nothing to build, and the milp method chooses only builds."
-            yield "So the plan from solve stands. To hedge its routing, add --method ga."
+            yield "The plan from solve stands: milp chooses only builds, and this case has none."
+            yield "To hedge its routing, add --method ga."
         elif self.candidate is None or saving is None:
-            so_far = "" if self.search.complete else " in the time that it had"
-            yield f"Keep the plan from solve: the search found none with a lower {objective}{so_far}."
+            yield f"Keep the plan from solve: the search found none with a lower {objective}."
         else:
             changes = "; ".join(differences(self.candidate, self.baseline)) or "routes differently"
             if self.chosen:
-                yield f"Choose the hedged plan. Set against the plan from solve, it {changes}."
+                yield f"Choose the hedged plan, which {changes}."
             else:
                 yield f"Keep the plan from solve. The search put forward one that {changes}."
             yield from self._reasons(objective, saving)
 
     def _reasons(self, objective: str, saving: Saving) -> Iterator[str]:
-        way, sign = ("lowers", 1) if saving.value >= 0 else ("raises", -1)
-        interval = ""
+        way, sign = ("lower", 1) if saving.value >= 0 else ("higher", -1)
+        change = f"{self._money(abs(saving.value))} {way} than that of the plan from solve"
         if saving.low is not None and saving.high is not None:
             ends = map(self._money, sorted([sign * saving.low, sign * saving.high]))
-            interval = f" (95% confidence: {' to '.join(ends)})"
-        yield f"On fresh runs that {way} the {objective} by {self._money(abs(saving.value))}{interval}."
-        other = 1 - self.chosen
-        which = "The plan from solve" if self.chosen else "But it"
-        if self._too_often(other):
-            here = f"; the hedged plan in {percent(self._breached(1))}" if self.chosen else ""
-            yield f"{which} breaches a limit in {percent(self._breached(other))} of weeks{here}."
-        elif self._too_dear(other):
-            yield f"{which} costs more on average than --max-cost allows."
-        elif not self.chosen:
-            yield "So the gain is not confirmed." + " More --runs may tell." * (saving.value > 0)
+            change += f" (95% confidence: {' to '.join(ends)})"
+        yield f"On fresh runs its {objective} is {change}."
         extra = self.cost["mean"] - self._results[0]["cost"]["mean"]
         if self.goal.minimize != "mean" and extra > 0:
             capped = self.goal.max_cost is not None or self.goal.method == "milp"
-            cap = "" if capped else " Limit that with --max-cost."
-            yield f"It raises the mean cost by {self._money(extra)}.{cap}"
+            cap = "" if capped else " You can cap that with --max-cost."
+            yield f"Its mean cost is {self._money(extra)} higher.{cap}"
+        if self._too_often(1 - self.chosen):
+            solved, hedged = (percent(self._breached(index)) for index in (0, 1))
+            yield f"It breaches a limit in {hedged} of weeks, and the plan from solve in {solved}."
+        elif self._too_dear(1 - self.chosen):
+            which = "The plan from solve" if self.chosen else "But it"
+            yield f"{which} costs more on average than --max-cost allows."
+        elif not self.chosen:
+            yield "So the gain is not confirmed." + " More --runs may tell." * (saving.value > 0)
 
     def _warnings(self) -> Iterator[str]:
         if self._too_often(self.chosen) and (worst := self.worst_breach(self.chosen)):
             yield (
-                f"No plan was found that breaches as seldom as was asked: this one passes"
+                "No plan was found that breaches as seldom as was asked: this one breaks"
                 f" {worst['address']} in {percent(worst['weeks'])} of weeks. Raise"
-                " --allow-violation, or let waste be rerouted with --policy adaptive."
-            )
+                " --allow-violation" + ", or try --policy adaptive" * (self.goal.policy == "fixed")
+            ) + "."
         if self._too_dear(self.chosen):
             yield f"Its mean cost, {self._money(self.cost['mean'])}, is above --max-cost."
         if self.search and not self.search.complete:
             yield "The search was stopped early, so a better plan may exist."
         if self.baseline.status != "optimal":
-            yield (
-                "So was the search for the plan from solve, which may not be the cheapest."
-                if (self.search and not self.search.complete)
-                else "Time ran out before the plan from solve was proved the cheapest."
-            )
+            yield "Time ran out before the plan from solve was proved the cheapest."
 
     def _basis(self) -> Iterator[str]:
         goal, search, simulation = self.goal, self.search, self.simulation
         if search and search.weeks:
-            futures = f" in {counted(search.futures, 'future')}" if search.futures > 1 else ""
-            yield f"Builds were chosen on {counted(search.weeks, 'sampled week')} a period{futures}."
+            futures = f", spread over {search.futures} futures" if search.futures > 1 else ""
+            weeks = counted(search.weeks, "sampled week")
+            yield f"The model weighed builds against {weeks} of each period{futures}."
             if search.futures == 1 and goal.minimize != "mean":
                 yield (
                     "With no estimates in the case, the model sees one future and minimises its"
                     " cost; --method ga also sees the spread that weeks alone cause."
                 )
-        elif search:
-            tried = counted(search.plans_tried or 0, "plan")
+        elif search and search.plans_tried:
+            tried = counted(search.plans_tried, "plan")
             yield f"A genetic search tried {tried}, each on {counted(search.futures, 'run')}."
         fewer = simulation.runs < simulation.runs_asked
         yield (

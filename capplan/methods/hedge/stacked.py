@@ -13,8 +13,9 @@ from capplan.methods.futures import unserved_price
 from capplan.methods.hedge.goal import Found
 from capplan.methods.hedge.samples import Sample, draw_sample
 from capplan.model.formulation import Flows, Model, add_flows, add_totals, formulate
+from capplan.model.mathopt import Solution
 from capplan.model.optimise import cheapest
-from capplan.model.program import NONE
+from capplan.model.program import NONE, Program
 from capplan.model.solver import Settings, minimise
 from capplan.network import Network
 from capplan.plan import Plan
@@ -53,7 +54,7 @@ def stack(optimum: Plan, minimize: str, settings: Settings, clock: Clock, seed: 
         return nothing
     stacked.excuse(first.values)
     before = stacked.program.objective(start := stacked.without_misses(first.values))
-    found = minimise(stacked.program, settings, clock, start)
+    found = _improve(stacked.program, model.orders, start, settings, clock)
     complete = found.status == first.status == "optimal"
     if found.values is None or found.objective >= before - 1e-9 * abs(before):
         return replace(nothing, complete=complete)
@@ -61,6 +62,23 @@ def stack(optimum: Plan, minimize: str, settings: Settings, clock: Clock, seed: 
     if np.array_equal(plan.ordered, optimum.ordered):
         return replace(nothing, complete=complete)
     return replace(nothing, plan=_with_cheapest_flows(plan, settings, clock), complete=complete)
+
+
+def _improve(
+    program: Program, orders: Ints, start: Floats, settings: Settings, clock: Clock
+) -> Solution:
+    """A large model may never get far from `start`, so the likeliest changes are tried first."""
+    if len(program.cost) < 2 * _VARIABLES or program.curves:
+        return minimise(program, settings, clock, start)
+    loose, near = program.copy(), program.copy()
+    loose.integer[:] = False
+    if (relaxed := minimise(loose, settings, clock).values) is not None:
+        # Orders stay as they are where the relaxation agrees with them.
+        agreed = orders[np.abs(relaxed[orders] - start[orders]) < 0.01]
+        near.fix(agreed, start[agreed])
+    first = minimise(near, settings, clock.part(0.7), start)
+    found = minimise(program, settings, clock, start if first.values is None else first.values)
+    return found if found.objective <= first.objective else replace(first, status=found.status)
 
 
 def _with_cheapest_flows(plan: Plan, settings: Settings, clock: Clock) -> Plan:

@@ -18,8 +18,9 @@ _STATISTICS = {
 
 def show_hedge(hedge: Hedge) -> None:
     show_title(hedge.plan)
-    say(" ".join(hedge.verdict))
+    say("\n".join(hedge.verdict))
     if hedge.plan.network.layout.orderable.any():
+        heading("What to build")
         show_builds(hedge.plan)
     _show_costs(hedge)
     if hedge.chosen and hedge.goal.method == "ga":
