@@ -1,4 +1,8 @@
-"""Minimise a program with cost curves, to a proved global optimum."""
+"""Minimise a program with cost curves, to a proved global optimum.
+
+Each round solves with straight pieces below the curves, which raises the bound, and then bends
+them to the curves where the solution landed. The true cost of the best solution is the other side.
+"""
 
 import math
 from collections.abc import Callable
@@ -8,45 +12,137 @@ import numpy as np
 
 from capplan.arrays import Floats
 from capplan.clock import Clock
+from capplan.model import mathopt
 from capplan.model.chords import Chords
 from capplan.model.mathopt import Solution
 from capplan.model.program import NONE, Program
+from capplan.progress import announce
+from capplan.words import percent
 
 # Solvers prove nothing finer than this, so a gap of 0 means this one.
 EXACT = 1e-9
+# Quite different plans often cost nearly the same, and a small program can afford to tell which is
+# cheaper: it aims at this share of the gap.
+_FINER = 0.01
+_SMALL_VARIABLES, _SMALL_CURVES = 200, 50
+# Curves in use are drawn at once to within this share of the cost, which saves several rounds.
+_COARSE = 1e-3
 
 # Minimises a program without curves: to a gap, within a clock, perhaps from a start.
 Solve = Callable[[Program, float, Clock, Floats | None], Solution]
 
 
 def minimise_curved(program: Program, solve: Solve, gap: float, clock: Clock) -> Solution:
-    """Solve with chords, bend them to the curves where the solution lands, and solve again."""
-    chords, best, bound = Chords(program), Solution("stopped"), -math.inf
-    capped = [curve.row for curve in program.curves if curve.row != NONE]
+    small = len(program.cost) <= _SMALL_VARIABLES and len(program.curves) <= _SMALL_CURVES
+    aim = max(gap * _FINER if small else gap, EXACT)
+    best, bound, inner = Solution("stopped"), -math.inf, max(aim, 0.01)
     with clock.interruptible():
+        chords = Chords(program, feasible_ranges(program, clock.part(1 / 10, 10.0)))
         while True:
-            found = solve(chords.straightened(), gap / 2, clock, None)
-            if found.status == "infeasible":
-                return found if best.values is None else replace(best, status="optimal")
-            bound = max(bound, found.bound)
+            start = None if best.values is None else chords.lifted(best.values)
+            # Some of the gap is left for the distance between the pieces and the curves.
+            found = solve(chords.straightened(), 0.9 * inner, clock, start)
+            if found.status == "infeasible" and best.values is None:
+                return found
             if found.values is None:
+                bound = max(bound, found.bound) if found.status == "stopped" else bound
                 break
-            values = found.values[: len(program.cost)]
+            bound = max(bound, found.bound)
+            values = _without_dust(program, found.values[: len(program.cost)])
             refined = chords.refine(values)
-            objective = program.objective(values)
-            fits = not refined or not capped or _fits(program, values, capped)
-            if fits and objective < best.objective:
-                best = Solution("stopped", values, objective)
-            best = replace(best, bound=min(bound, best.objective))
-            allowed = max(gap, EXACT) * abs(best.objective)
-            closed = best.values is not None and best.objective - bound <= allowed
-            if closed or (found.status == "optimal" and not refined):
-                return replace(best, status="optimal")
+            if not refined or _fits(program, values):
+                best = _better(program, best, values)
+            if (polished := _polished(program, values)) is not None:
+                best = _better(program, best, polished)
+            left = _gap(best, bound)
+            if left <= aim or (found.status == "optimal" and not refined and inner == aim):
+                return replace(best, status="optimal", bound=min(bound, best.objective))
             if clock.expired:
                 break
-    return replace(best, bound=min(bound, best.objective))
+            if best.values is not None:
+                chords.refine(best.values)
+                chords.spread(max(aim, _COARSE) * _gross(program, best.values))
+                announce(f"Solving: the best plan so far is within {percent(left)}", clock.used)
+            # A close proof about rough pieces is wasted.
+            inner = max(aim, min(inner, left / 30)) if refined else aim
+    best = replace(best, bound=min(bound, best.objective))
+    return replace(best, status="optimal") if _gap(best, bound) <= max(gap, EXACT) else best
 
 
-def _fits(program: Program, values: Floats, rows: list[int]) -> bool:
+def feasible_ranges(program: Program, clock: Clock) -> Floats:
+    """[curve, 2]: the least and the most rate that the limits allow. Haste leaves them wider."""
+    variables = np.array([curve.variable for curve in program.curves], dtype=np.int64)
+    ranges = np.array([(0.0, curve.most) for curve in program.curves]).reshape(-1, 2)
+    straight = Chords(program).straightened()
+    straight.clear_objective()
+    relaxation, settled = mathopt.Relaxation(straight), np.zeros(ranges.shape, dtype=bool)
+    for at in np.ndindex(ranges.shape):
+        if settled[at] or clock.expired:
+            continue
+        cost = np.zeros(len(straight.cost))
+        cost[variables[at[0]]] = -1.0 if at[1] else 1.0
+        relaxation.set_cost(cost)
+        if (values := relaxation.solve(variables[:0], cost[:0], cost[:0]).values) is None:
+            break
+        rates = values[variables]
+        # An end that some solution reaches cannot move.
+        settled |= np.column_stack([rates <= ranges[:, 0], rates >= ranges[:, 1]])
+        ranges[at] = np.clip(rates[at[0]], *ranges[at[0]])
+    return ranges
+
+
+def _polished(program: Program, values: Floats) -> Floats | None:
+    """A solution with the same whole numbers that follows the curves' slopes from here.
+
+    A concave curve lies below its tangents, so it costs no more, and it keeps to any cap on cost.
+    """
+    local, whole = program.copy(), np.flatnonzero(program.integer)
+    local.fix(whole, np.round(values[whole]))
+    local.integer[:], local.curves = False, []
+    for curve in program.curves:
+        rate, slope = float(values[curve.variable]), 0.0
+        if curve.concave and (rate > 0 or curve.power > 0):
+            slope = float(curve.slope(rate))
+        else:
+            local.fix(np.array(curve.variable), rate)
+        if curve.row == NONE:
+            local.cost[curve.variable] += slope
+        else:
+            local.add_terms(curve.row, curve.variable, slope)
+            local.row_upper[curve.row] -= curve.at(rate) - slope * rate
+    found = mathopt.run(local, "highs").values
+    return None if found is None else _without_dust(program, found)
+
+
+def _without_dust(program: Program, values: Floats) -> Floats:
+    """A curve may be so steep at 0 that a solver's noise would cost real money."""
+    values = values.copy()
+    for curve in program.curves:
+        if values[curve.variable] < 1e-10 * curve.most:
+            values[curve.variable] = 0.0
+    return values
+
+
+def _better(program: Program, best: Solution, values: Floats) -> Solution:
+    objective = program.objective(values)
+    return Solution("stopped", values, objective) if objective < best.objective else best
+
+
+def _gap(best: Solution, bound: float) -> float:
+    if best.values is None:
+        return math.inf
+    return (best.objective - bound) / max(abs(best.objective), 1.0)
+
+
+def _gross(program: Program, values: Floats) -> float:
+    """The size of the objective's parts, which may well cancel."""
+    curves = [curve.at(values[curve.variable]) for curve in program.curves if curve.row == NONE]
+    return max(abs(program.objective(values)), float(np.abs(curves).sum()), 1.0)
+
+
+def _fits(program: Program, values: Floats) -> bool:
+    """Whether the rows that hold curves are kept on the true curves too."""
+    if not (rows := [curve.row for curve in program.curves if curve.row != NONE]):
+        return True
     most = program.row_upper[rows]
-    return bool(np.all(program.activity(values)[rows] <= most + 1e-7 * np.maximum(abs(most), 1)))
+    return bool(np.all(program.activity(values)[rows] <= most + EXACT * np.maximum(abs(most), 1)))
