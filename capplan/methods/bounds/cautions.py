@@ -1,0 +1,150 @@
+"""Where the two ends need not be the best and the worst that can happen."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from capplan.arrays import Flags, Floats, sum_by
+from capplan.model.formulation import most_flow
+from capplan.network import Network, scale_charge
+from capplan.plan import Plan
+from capplan.words import listed
+from sim.distributions import Lognormal, Normal
+
+_MOST_NAMES = 4
+_BEYOND = "The cost may lie outside this range."
+# The estimates that change how much waste there is, and of what kind.
+_AMOUNTS = {"generation", "composition_share", "output_share"}
+
+
+def cautions(low: Plan, high: Plan, *, fitted: bool) -> Iterator[str]:
+    best, worst = low.network, high.network
+    if fitted and not (best.scale_power.any() or best.route_scale_power.any()):
+        yield "The case has no cost curves, so --curve quadratic has nothing to fit."
+    if not best.estimates:
+        yield "The case has no ranges, so both ends are the same. Write a range like 260..340."
+        return
+    if low.cost > high.cost + 1e-9 * abs(high.cost):
+        yield "The plan for the favourable end costs more than that for the unfavourable end."
+    for check in (_minimums, _earnings, _targets, _streams, _crossing_curves):
+        yield from (f"{reason} {_BEYOND}" for reason in check(best, worst))
+    values = (value for estimate in best.estimates for _, value in estimate.cells)
+    if any(isinstance(value, Normal | Lognormal) for value in values):
+        yield (
+            "A normal or lognormal estimate has no ends, so its 2.5% and 97.5% points are used."
+            f" {_BEYOND}"
+        )
+
+
+def _uncertain(network: Network) -> set[str]:
+    return {estimate.field for estimate in network.estimates}
+
+
+def _minimums(best: Network, worst: Network) -> Iterator[str]:
+    bound = (worst.minimum > 0).any(axis=1)
+    if bound.any() and _uncertain(best) & _AMOUNTS:
+        names = _names(best.layout.facilities, bound)
+        yield f"Less waste can make the minimum intake of {names} dear or impossible to meet."
+    nothing = np.zeros(best.layout.orderable.shape, dtype=bool)
+    opened = (best.minimum_with(nothing) > 0) & (worst.minimum_with(nothing) == 0)
+    if opened.any():
+        names = _names(best.layout.facilities, opened.any(axis=1))
+        yield f"Having any capacity obliges {names} to take a minimum, so more may not be better."
+
+
+def _earnings(best: Network, _: Network) -> Iterator[str]:
+    layout, uncertain = best.layout, _uncertain(best)
+    earns, first = (_least_onward(best) < 0).any(axis=2), len(layout.sources)
+    where = earns.any(axis=1)
+    where[:first] &= bool(uncertain & {"generation", "composition_share"})
+    where[first:] &= ~layout.is_transfer & ("output_share" in uncertain)
+    if where.any():
+        yield f"Waste from {_names(layout.nodes, where)} can earn money, so more may cost less."
+
+
+def _least_onward(network: Network) -> Floats:
+    """[node, stream, period]: the least that one more tonne can cost from there on."""
+    layout = network.layout
+    first = len(layout.sources)
+    most_carried, most_intake = _most(network)
+    haul = network.haul + _least_slope(most_carried, *_curve(network, "route_"))
+    gate = network.cost - network.revenue + _least_slope(most_intake, *_curve(network, ""))
+    onward = np.full((*layout.leaves.shape, len(layout.periods)), np.inf)
+    for index in reversed(layout.downstream):
+        arcs, outputs = layout.arc_to == index, layout.output_facility == index
+        after, share = onward[first + index], network.output_share[outputs]
+        if layout.is_transfer[index]:
+            rest = after[layout.arc_stream[arcs]]
+        else:
+            rest = (share * np.where(share > 0, after[layout.output_stream[outputs]], 0)).sum(
+                axis=0
+            )
+        cost = haul[layout.arc_route[arcs]] + gate[index] + rest
+        np.minimum.at(onward, (layout.arc_from[arcs], layout.arc_stream[arcs]), cost)
+    return onward
+
+
+def _least_slope(most: Floats, cost: Floats, flow: Floats, power: Floats) -> Floats:
+    """A curve's slope is monotone, so it is least at one end."""
+    rates = np.multiply.outer([1e-6, 1], np.maximum(most, 1e-6))
+    return np.asarray((cost * (1 + power) * (rates / flow) ** power).min(axis=0))
+
+
+def _targets(best: Network, worst: Network) -> Iterator[str]:
+    """These limits are on totals, so one lot of waste can make up for another."""
+    uncertain = _uncertain(best)
+    if worst.diversion.any() and "generation" in uncertain and len(best.layout.sources) > 1:
+        yield "More waste where it is easy to divert can make a diversion target cheaper to meet."
+    credits = (best.emissions < 0).any() or (best.route_emissions < 0).any()
+    if credits and np.isfinite(worst.max_emissions).any() and uncertain & _AMOUNTS:
+        yield "Some waste saves emissions, so more of it can make their limit cheaper to meet."
+
+
+def _streams(best: Network, _: Network) -> Iterator[str]:
+    """A larger share is favourable only if the stream has every outlet that the rest has."""
+    layout = best.layout
+    rows = [each.cells[0][0][0] for each in best.estimates if each.field == "composition_share"]
+    if not rows:
+        return
+    varies = np.isin(layout.share_row, rows).any(axis=0)
+    refused = (layout.accepts[:, :1] & ~layout.accepts).any(axis=0)
+    if (which := varies & refused).any():
+        names = _names(layout.streams, which)
+        yield f"Some facilities take the rest but not {names}, so a larger share may cost more."
+    named = np.where(layout.share_row[:, :, None] < 0, 0, best.composition_share[layout.share_row])
+    if (named.sum(axis=1) > 1 + 1e-9).any():
+        yield "The favourable shares of the streams pass 100% together, and are scaled down."
+
+
+def _crossing_curves(best: Network, worst: Network) -> Iterator[str]:
+    layout = best.layout
+    routes = [f"the route {route.origin} to {route.destination}" for route in layout.routes]
+    savings = worst.haul - best.haul, worst.cost - worst.revenue - best.cost + best.revenue
+    for prefix, names, saving, most in zip(
+        ("route_", ""), (routes, layout.facilities), savings, _most(worst), strict=True
+    ):
+        rates = np.multiply.outer(np.linspace(0.01, 1, 100), most)
+        cheap, dear = (scale_charge(rates, *_curve(each, prefix)) for each in (best, worst))
+        crossed = (cheap > dear + saving * rates + 1e-9 * np.abs(dear)).any(axis=(0, 2))
+        if crossed.any():
+            yield f"The cheap curve of {_names(names, crossed)} is above the dear one in places."
+
+
+def _most(network: Network) -> tuple[Floats, Floats]:
+    """The most that each route and each facility can get."""
+    layout = network.layout
+    rates, intake = most_flow(network)
+    room = np.minimum(intake, network.capacity_with(layout.orderable))
+    carried = sum_by(layout.arc_route, rates, len(layout.routes))
+    return np.minimum(np.minimum(carried, network.route_capacity), room[layout.route_to]), room
+
+
+def _curve(network: Network, prefix: str) -> list[Floats]:
+    return [getattr(network, f"{prefix}scale_{part}") for part in ("cost", "flow", "power")]
+
+
+def _names(names: Iterable[str], which: Flags) -> str:
+    chosen = [name for name, flag in zip(names, which, strict=True) if flag]
+    if len(chosen) > _MOST_NAMES:
+        chosen[_MOST_NAMES - 1 :] = [f"{len(chosen) - _MOST_NAMES + 1} others"]
+    return listed(chosen)

@@ -1,0 +1,151 @@
+"""Solve the two ends one after the other, the second perhaps tied to the first."""
+
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from capplan.clock import Clock
+from capplan.errors import InfeasibleError, Shortfall, TimeLimitError
+from capplan.methods.bounds.result import END_WORDS, Comparison
+from capplan.model.formulation import Model, formulate
+from capplan.model.optimise import Formulator, cheapest, optimise
+from capplan.model.solver import Settings
+from capplan.network import Network
+from capplan.plan import Plan
+from capplan.progress import announce
+from capplan.words import money
+
+# For each method: the end that it solves first, the other, and whether the first ties the second.
+STEPS = {
+    "two-step": ("high", "low", True),
+    "corners": ("high", "low", False),
+    "classic": ("low", "high", True),
+    "ga": ("high", "low", False),
+}
+# After Ctrl-C the second step still gets this long, since one end alone is no answer.
+_GRACE_SECONDS = 3.0
+
+# A paper's way to a plan. It gives the plan, and what else it has to say as fields of a Comparison.
+Search = Callable[[Model, Clock], tuple[Plan, dict[str, float]]]
+
+
+class InfeasibleEndError(InfeasibleError):
+    """`end` has no plan. `plans` holds the other end's, if it has one."""
+
+    def __init__(
+        self,
+        reason: str,
+        shortfalls: Iterable[Shortfall] = (),
+        end: str = "",
+        plans: Mapping[str, Plan] | None = None,
+    ) -> None:
+        super().__init__(reason, shortfalls)
+        self.end, self.plans = end, dict(plans or {})
+
+    def to_dict(self) -> dict[str, Any]:
+        plans = {end: plan.to_dict() for end, plan in self.plans.items()}
+        return super().to_dict() | {"end": self.end} | plans
+
+
+@dataclass(frozen=True)
+class Tie:
+    """Holds a plan to no more, or no less, than `first` on every route and of every option."""
+
+    first: Plan
+    at_most: bool
+
+    def __str__(self) -> str:
+        other = END_WORDS["high" if self.at_most else "low"]
+        return f"that hauls and builds no {'more' if self.at_most else 'less'} than the {other} one"
+
+    def formulate(self, network: Network) -> Model:
+        model = formulate(network)
+        program, carried = model.program, self.first.route_rates
+        built = self.first.ordered.any(axis=1)
+        if self.at_most:
+            routes = program.add_rows(upper=carried)
+            program.fix(model.orders[~built], 0.0)
+        else:
+            routes = program.add_rows(carried, where=carried > 0)
+            program.add_terms(program.add_rows(np.ones((built.sum(), 1))), model.orders[built])
+        program.add_terms(routes[network.layout.arc_route], model.flows.rates)
+        return model
+
+
+def solve_ends(
+    networks: Mapping[str, Network],
+    method: str,
+    settings: Settings,
+    clock: Clock,
+    search: Search | None,
+) -> tuple[dict[str, Plan], tuple[Comparison, ...]]:
+    """Each end's plan and, if a `search` found them, how they compare with the proved optima."""
+    first, second, tied = STEPS[method]
+    plans: dict[str, Plan] = {}
+    comparisons: dict[str, Comparison] = {}
+
+    def step(end: str, formulator: Formulator, time: Clock, condition: str = "") -> None:
+        announce(f"Planning for the {END_WORDS[end]} end", clock.used)
+        plan = optimise(networks[end], settings, time.part(1 / 2) if search else time, formulator)
+        if search:
+            found, facts = search(formulator(networks[end]), _with_grace(time))
+            comparisons[end] = Comparison(end, found.cost, plan.cost, **facts)
+            plan = _certified(found, plan, settings.gap)
+        plans[end] = replace(plan, condition=condition)
+
+    if not (search or networks[first].estimates):
+        plan = optimise(networks[first], settings, clock)
+        return {first: plan, second: plan}, ()
+    try:
+        step(first, formulate, clock.part(1 / 2))
+    except InfeasibleError as error:
+        raise _first_failed(error, first, second, networks[second], settings, clock) from None
+    tie = Tie(plans[first], at_most=first == "high")
+    try:
+        if tied:
+            step(second, tie.formulate, _with_grace(clock), str(tie))
+        else:
+            step(second, formulate, _with_grace(clock))
+    except InfeasibleError as error:
+        said = [_priced(first, plans[first]), f"The second step, at the {END_WORDS[second]} end,"]
+        said.append("fails: it is tied to the first, as it is not under" if tied else "fails.")
+        said += ["--method corners."] * tied + [error.reason]
+        raise InfeasibleEndError(" ".join(said), error.shortfalls, second, plans) from None
+    except TimeLimitError as error:
+        said = [_priced(first, plans[first]), f"The {END_WORDS[second]} end is unsolved."]
+        raise TimeLimitError(" ".join([*said, str(error)])) from None
+    return plans, tuple(comparisons[end] for end in END_WORDS if end in comparisons)
+
+
+def _with_grace(clock: Clock) -> Clock:
+    return Clock(_GRACE_SECONDS) if clock.expired else clock
+
+
+def _certified(found: Plan, best: Plan, gap: float) -> Plan:
+    """The exact search's bound holds for any plan that answers the same question."""
+    if best.bound is None:
+        return found
+    found = replace(found, bound=min(best.bound, found.cost))
+    return replace(found, status="optimal") if (found.gap or 0) <= gap else found
+
+
+def _first_failed(
+    error: InfeasibleError, end: str, other: str, network: Network, settings: Settings, clock: Clock
+) -> InfeasibleEndError:
+    """The other end is still worth knowing."""
+    plans, said = {}, f"The {END_WORDS[other]} end was not solved in time."
+    with suppress(TimeLimitError):
+        if plan := cheapest(formulate(network), settings, _with_grace(clock)):
+            plans, said = {other: plan}, _priced(other, plan)
+        else:
+            said = f"Even taken by itself, the {END_WORDS[other]} end has no plan."
+    reason = f"{said} The first step, at the {END_WORDS[end]} end, fails. {error.reason}"
+    return InfeasibleEndError(reason, error.shortfalls, end, plans)
+
+
+def _priced(end: str, plan: Plan) -> str:
+    which = "cheapest plan" if plan.status == "optimal" else "best plan found"
+    return f"At the {END_WORDS[end]} end the {which} costs {money(plan.cost, plan.case.currency)}."
