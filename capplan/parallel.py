@@ -2,7 +2,9 @@
 
 import multiprocessing
 import os
+import re
 import signal
+import socket
 import sys
 import time
 from collections import deque
@@ -23,6 +25,7 @@ from types import ModuleType
 from typing import Any, Self, TypeVar
 
 from capplan.errors import CapplanError, InputError
+from capplan.version import __version__
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
@@ -33,6 +36,11 @@ CONNECT_SECONDS = 3.0
 # Tasks handed out ahead of the one awaited: enough for a large cluster, and a bound on memory.
 _AHEAD = 256
 _MOST_PROCESSES = 61  # on Windows
+_ADDRESS = re.compile(r"(?:(\w+)://)?([\w.-]+|\[[\w:.%]+\]):(\d{1,5})")
+_STOPPED = (
+    "The workers stopped before the work was done: they may have run out of memory, or lost their"
+    " scheduler. Try again, or use --workers 1."
+)
 
 
 class Workers:
@@ -104,10 +112,7 @@ class Workers:
                 yield waiting.popleft().result()
                 waiting.extend(executor.submit(function, task) for task in islice(tasks, 1))
         except (BrokenExecutor, CancelledError) as error:
-            raise CapplanError(
-                "The workers stopped before the work was done: they may have run out of memory,"
-                " or lost their scheduler. Try again, or use --workers 1."
-            ) from error
+            raise CapplanError(_STOPPED) from error
         finally:
             # A pool of our own is about to be stopped, and objects to cancelled tasks when it is.
             if not self._context.processes:
@@ -141,21 +146,53 @@ def cluster(address: str | None) -> Iterator[Executor | None]:
         ) from None
     dask: Any = distributed
     remedy = "Give the address that `dask scheduler` printed, such as tcp://HOST:8786."
-    if not address.strip():
-        raise InputError(f"--scheduler is blank. {remedy}")
+    # Dask would fill in a missing host or port, and connect to something that was not asked for.
+    if not (parts := _ADDRESS.fullmatch(address)):
+        raise InputError(f"'{address}' is not a scheduler's address. {remedy}")
+
+    class Client(dask.Client):  # type: ignore[misc]
+        def __del__(self) -> None:
+            """One that never connected would stall the exit, and then print a traceback."""
+
     try:
-        client = dask.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        _knock(*parts.groups())
+        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError):
         raise InputError(f"No Dask scheduler answers at '{address}'. {remedy}") from None
     with client:
+        _check_workers(client, address)
         try:
-            client.wait_for_workers(1, timeout=CONNECT_SECONDS)
-        except TimeoutError:
+            yield client.get_executor(pure=False)
+        except (dask.KilledWorker, dask.comm.CommClosedError) as error:
+            raise CapplanError(_STOPPED) from error
+
+
+def _knock(scheme: str | None, host: str, port: str) -> None:
+    """A scheduler speaks first. Dask waits for ever on a port that does not, like a dashboard's."""
+    if int(port) > 65535:
+        raise ValueError(port)
+    with socket.create_connection((host.strip("[]"), int(port)), CONNECT_SECONDS) as connection:
+        if scheme in (None, "tcp") and not connection.recv(1):
+            raise ConnectionError(host)
+
+
+def _check_workers(client: Any, address: str) -> None:
+    try:
+        client.wait_for_workers(1, timeout=CONNECT_SECONDS)
+    except TimeoutError:
+        raise InputError(
+            f"The Dask scheduler at '{address}' has no workers."
+            f" Start some with: dask worker {address}"
+        ) from None
+    from importlib.metadata import version  # slow to import
+
+    # Another version could give other numbers without a word.
+    for worker, found in client.run(version, "capplan", on_error="return").items():
+        if found != __version__:
             raise InputError(
-                f"The Dask scheduler at '{address}' has no workers."
-                f" Start some with: dask worker {address}"
-            ) from None
-        yield client.get_executor(pure=False)
+                f"The Dask worker at {worker} needs capplan {__version__}, and has"
+                f" {found if isinstance(found, str) else 'none'}. Install it there."
+            )
 
 
 def _cores() -> int:

@@ -85,7 +85,7 @@ class Calendar:
     @property
     def durations(self) -> Floats:
         """[period]: the tonnes that a rate of 1 moves."""
-        return self.period_years * float(self.units_per_year)
+        return self.period_years.astype(np.float64) * self.units_per_year
 
     @property
     def weeks(self) -> Ints:

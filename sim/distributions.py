@@ -43,7 +43,8 @@ class Uniform(Distribution):
         return self.low, self.high
 
     def quantile(self, probability: ArrayLike) -> Floats:
-        return self.low + (self.high - self.low) * np.asarray(probability, dtype=float)
+        p: Floats = np.asarray(probability, dtype=float)
+        return self.low + (self.high - self.low) * p
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,7 @@ class Triangular(Distribution):
         return self.low, self.high
 
     def quantile(self, probability: ArrayLike) -> Floats:
-        p = np.asarray(probability, dtype=float)
+        p: Floats = np.asarray(probability, dtype=float)
         width, rise, fall = self.high - self.low, self.mode - self.low, self.high - self.mode
         return np.where(
             p * width < rise,

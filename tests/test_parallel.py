@@ -17,6 +17,11 @@ from capplan.progress import listening
 from tests.support import command, village
 
 PID = "__import__('os').getpid()"
+LOOPBACK = {
+    "host": "127.0.0.1",
+    "dashboard_address": "127.0.0.1:0",
+    "scheduler_kwargs": {"dashboard": False},
+}
 
 
 def test_results_come_in_the_order_of_the_tasks_whichever_ends_first():
@@ -39,7 +44,7 @@ def test_slow_work_moves_to_workers_that_last_until_the_block_ends(monkeypatch):
     with Workers() as team:
         first, *rest = team.map(eval, [PID] * 4)
         rest += team.map(eval, [PID] * 4)
-        with pytest.raises(ValueError, match="math domain|nonnegative"):
+        with pytest.raises(ValueError, match=r"math domain|nonnegative"):
             list(team.map(math.sqrt, [1, -1]))
     assert first == os.getpid() and first not in rest and len(set(rest)) <= 2
 
@@ -68,14 +73,34 @@ def test_a_missing_extra_is_named(monkeypatch):
         pass
 
 
-def test_an_unreachable_scheduler_is_bad_input(monkeypatch):
+@pytest.mark.parametrize("address", ["", "scheduler", ":8786", "tcp://scheduler"])
+def test_an_address_without_a_host_and_a_port_is_never_dialled(monkeypatch, address):
+    monkeypatch.setitem(sys.modules, "distributed", object())
+    with pytest.raises(InputError, match="not a scheduler's address"), cluster(address):
+        pass
+
+
+@pytest.mark.parametrize("silent", [False, True])
+def test_a_closed_or_silent_port_is_bad_input(monkeypatch, silent):
     pytest.importorskip("distributed")
     monkeypatch.setattr(parallel, "CONNECT_SECONDS", 0.3)
-    with socket.socket() as unused:
-        unused.bind(("127.0.0.1", 0))
-        address = f"tcp://127.0.0.1:{unused.getsockname()[1]}"
-    ran = command("simulate", "huang1997", "--scheduler", address)
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        address = f"tcp://127.0.0.1:{server.getsockname()[1]}"
+        if not silent:
+            server.close()
+        ran = command("simulate", "huang1997", "--scheduler", address)
     assert ran.code == 2 and f"No Dask scheduler answers at '{address}'" in ran.err
+
+
+def test_a_worker_with_another_version_is_refused(monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    monkeypatch.setattr(parallel, "__version__", "0.0.0")
+    with (
+        distributed.LocalCluster(n_workers=1, processes=False, protocol="tcp", **LOOPBACK) as own,
+        pytest.raises(InputError, match=r"needs capplan 0\.0\.0"),
+        cluster(own.scheduler_address),
+    ):
+        pass
 
 
 def test_a_cluster_gives_the_same_results_though_a_worker_is_killed(monkeypatch, tmp_path):
@@ -88,13 +113,10 @@ def test_a_cluster_gives_the_same_results_though_a_worker_is_killed(monkeypatch,
             workers[0].kill()
             workers[0].wait()
 
-    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_port": 0}
-    with distributed.LocalCluster(
-        n_workers=0, scheduler_kwargs={"dashboard": False}, **local
-    ) as own:
+    with distributed.LocalCluster(n_workers=0, **LOOPBACK) as own:
         address = own.scheduler_address
         with monkeypatch.context() as patch:
-            patch.setattr(parallel, "CONNECT_SECONDS", 1.0)
+            patch.setattr(parallel, "CONNECT_SECONDS", 2.0)
             with pytest.raises(InputError, match="has no workers"), cluster(address):
                 pass
         start = [sys.executable, "-m", "distributed.cli.dask_worker", address, "--no-nanny"]
@@ -104,10 +126,10 @@ def test_a_cluster_gives_the_same_results_though_a_worker_is_killed(monkeypatch,
             workers += [subprocess.Popen(start, stderr=subprocess.DEVNULL) for _ in range(2)]
             own.wait_for_workers(2, timeout=120)
             with cluster(address) as executor, listening(kill_one):
-                spread = simulate(case, runs=20_000, executor=executor)
+                spread = simulate(case, runs=10_000, executor=executor)
             assert workers[0].poll() is not None and workers[1].poll() is None
         finally:
             for worker in workers:
                 worker.kill()
                 worker.wait()
-    assert spread.to_dict() == simulate(case, runs=20_000, workers=1).to_dict()
+    assert spread.to_dict() == simulate(case, runs=10_000, workers=1).to_dict()

@@ -103,7 +103,7 @@ class Findings:
         return records
 
     def landfills(self) -> list[Record]:
-        """The share of runs in which each limited space fills, and after how many years in those."""
+        """The share of runs in which each limited space fills and, in those, when."""
         tally, layout = self.tally, self.plan.network.layout
         years, space = (
             np.hstack(tally.filled_sample),

@@ -8,6 +8,7 @@ from contextlib import closing
 from dataclasses import replace
 from numbers import Integral
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -135,8 +136,10 @@ def check_settings(runs: int, seed: int, policy: str) -> None:
 def _sources(plans: PlanSource | Iterable[PlanSource] | None) -> list[PlanSource]:
     if plans is None:
         return []
-    one = Plan | Mapping | str | os.PathLike
-    sources = list(plans) if isinstance(plans, Iterable) and not isinstance(plans, one) else [plans]
+    one = (Plan, Mapping, str, os.PathLike)
+    sources: list[Any] = (
+        list(plans) if isinstance(plans, Iterable) and not isinstance(plans, one) else [plans]
+    )
     if not sources:
         raise InputError("The list of plans is empty. Give some, or None for the optimum.")
     if wrong := [each for each in sources if not isinstance(each, one)]:
@@ -144,7 +147,7 @@ def _sources(plans: PlanSource | Iterable[PlanSource] | None) -> list[PlanSource
             f"A {type(wrong[0]).__name__} is not a plan. Give Plan objects (such as a result's"
             " .plans), plan documents or their files."
         )
-    return sources  # type: ignore[return-value]
+    return sources
 
 
 def _plan(

@@ -66,15 +66,14 @@ def _show_plans(simulation: Simulation, results: list[Record]) -> None:
             changes = "; ".join(differences(plan, base)) or "is the same"
             say(f"{label}, set against plan {simulation.baseline + 1}, {changes}.")
         if broken := result["planned_breaches"]:
-            more = f" So are {counted(len(broken) - 1, 'more limit')}." if broken[1:] else ""
-            say(
-                f"Its flows are taken as shares. Even in an average week a limit is broken: {broken[0]}{more}"
-            )
+            limits = counted(len(broken), "limit")
+            say(f"Its flows are taken as shares. They break {limits} before anything varies:")
+            bullets(broken[:_MOST_ROWS])
 
 
 def _show_costs(simulation: Simulation, results: list[Record], cheapest: Record) -> None:
     currency = simulation.case.currency
-    heading("Cost" + (" in present value" if simulation.case.discount_rate else ""))
+    heading("Cost over all the years")
 
     def row(label: str, figure: Callable[[Record], str]) -> list[str]:
         return [label, *map(figure, results)]
@@ -104,7 +103,10 @@ def _show_costs(simulation: Simulation, results: list[Record], cheapest: Record)
         rows.append(row("Runs where cheapest", lambda result: percent(result["cheapest"])))
     if any(result["unserved"] for result in results):
         rows.append(row("Unserved, mean (t)", lambda result: number(result["unserved"])))
-    table(["", *(f"Plan {each['number']}" if results[1:] else "" for each in results)], rows)
+    corner = "Present value" if simulation.case.discount_rate else "Undiscounted"
+    table(
+        [corner, *(f"Plan {each['number']}" if results[1:] else "Cost" for each in results)], rows
+    )
     if len(results) > 1:
         say(_verdict(simulation, cheapest))
 
@@ -183,13 +185,17 @@ def _risks(simulation: Simulation, result: Record) -> Iterator[str]:
                 f" {row['years_p50']:.1f} years; 1 in 20 of those by {row['years_p5']:.1f}."
             )
         else:
-            yield f"{row['facility']} never fills: on average {number(row['space_left'])} t is left."
+            yield (
+                f"{row['facility']} fills in no run, with {number(row['space_left'])} t left"
+                " on average."
+            )
     yield from _breaches(result)
     year = max(result["annual"], key=lambda row: row["p95"])
-    yield (
-        f"Running costs can be highest in year {year['year']}: {money(year['mean'], currency)} on"
-        f" average, and {money(year['p95'], currency)} or more in 1 run in 20."
-    )
+    if len(result["annual"]) > 1 and year["p95"] > year["p5"]:
+        yield (
+            f"Running costs can be highest in year {year['year']}: {money(year['mean'], currency)}"
+            f" on average, and {money(year['p95'], currency)} or more in 1 run in 20."
+        )
 
 
 def _targets(result: Record) -> Iterator[str]:
@@ -216,7 +222,7 @@ def _breaches(result: Record) -> Iterator[str]:
             f" period, {row['period']}."
         )
     if len(worst) > _MOST_ROWS:
-        yield f"Less often, {counted(len(worst) - _MOST_ROWS, 'more limit')} broken."
+        yield f"Broken less often: {counted(len(worst) - _MOST_ROWS, 'more limit')}."
 
 
 def _show_drivers(result: Record, title: str) -> None:
