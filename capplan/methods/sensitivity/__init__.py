@@ -8,10 +8,11 @@ from capplan.case.schema import Case
 from capplan.clock import Clock
 from capplan.methods.batch import solve_each
 from capplan.methods.sensitivity import ends, margins
-from capplan.methods.sensitivity.ends import End
+from capplan.methods.sensitivity.ends import End, Held
 from capplan.methods.sensitivity.inputs import Input, Setting, inputs_of
 from capplan.methods.sensitivity.margins import Binding, Margin
 from capplan.methods.sensitivity.result import Effect, Sensitivity
+from capplan.model.mathopt import Solution
 from capplan.model.optimise import optimise
 from capplan.model.solver import Settings
 from capplan.network import Network
@@ -57,29 +58,31 @@ class _Job:
         self.base, self.settings = base, settings
         self.solve_each = partial(solve_each, team, turns=_TURNS)
         self.inputs, self.bindings = inputs_of(base.network), margins.bindings(base)
-        self.ends: dict[Setting, End] = {
-            end: End(end.value, "time-limit")
+        self.held = {
+            end: Held(end, Solution("stopped"))
             for each in self.inputs
             for end in (each.low, each.high)
         }
+        self.solved: dict[Held, End] = {}
         self.margins: dict[Binding, list[Margin]] = {}
+
+    def end(self, setting: Setting) -> End:
+        held = self.held[setting]
+        return self.solved.get(held) or held.end(self.base)
 
     def price_ends(self, clock: Clock) -> None:
         price = partial(ends.with_builds_held, self.base, self.settings)
-        self.ends |= self.solve_each(price, list(self.ends), clock, doing="Pricing each input")
+        self.held |= self.solve_each(price, list(self.held), clock, doing="Pricing each input")
 
     def solve_ends(self, clock: Clock) -> None:
-        ranked = sorted(self.inputs, key=lambda each: -self.effect_of(each).swing)
         waiting = [
-            end
-            for each in ranked
-            for end in (each.low, each.high)
-            if self.ends[end].status in ("held", "time-limit")
+            self.held[setting]
+            for each in sorted(self.inputs, key=lambda each: -self.effect_of(each).swing)
+            for setting in (each.low, each.high)
+            if self.end(setting).status in ("held", "time-limit")
         ]
         solve = partial(ends.with_any_builds, self.base, self.settings)
-        self.ends |= self.solve_each(
-            solve, waiting, clock, doing="Trying other builds for each input"
-        )
+        self.solved = self.solve_each(solve, waiting, clock, doing="Trying other builds")
 
     def price_flow_limits(self, clock: Clock) -> None:
         base, waiting = self.base, [each for each in self.bindings if not each.on_builds]
@@ -98,7 +101,7 @@ class _Job:
         )
 
     def effect_of(self, varied: Input) -> Effect:
-        low, high = self.ends[varied.low], self.ends[varied.high]
+        low, high = self.end(varied.low), self.end(varied.high)
         costs = [cost for cost in (low.cost, high.cost, self.base.cost) if cost is not None]
         swing = max(costs) - min(costs)
         swing *= swing > ends.TIE * abs(self.base.cost)

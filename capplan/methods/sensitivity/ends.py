@@ -47,40 +47,53 @@ def doubt(base: Plan) -> float:
     return unproved + TIE * max(abs(base.cost), 1.0)
 
 
-def with_builds_held(base: Plan, settings: Settings, setting: Setting, clock: Clock) -> End:
-    network = setting.apply(base.network)
-    found = minimise(holding(network, base).program, settings, clock)
-    if found.values is None:
-        return End(setting.value, "time-limit", changes_builds=None)
-    cost = found.objective
-    unmoved = setting.only_harder and cost <= base.cost + TIE * abs(base.cost)
-    # No other builds gain from such a change, so the base plan is as good as it was.
-    if unmoved or setting.field == "fixed_cost":
-        same = False if base.status == "optimal" else None
-        return End(setting.value, base.status, cost, cost, same)
-    return End(setting.value, "held", cost, cost)
+@dataclass(frozen=True, eq=False)
+class Held:
+    """An end, solved with the base plan's builds."""
+
+    setting: Setting
+    solution: Solution
+
+    @property
+    def cost(self) -> float | None:
+        return None if self.solution.values is None else self.solution.objective
+
+    def end(self, base: Plan) -> End:
+        """All that can be said without trying other builds."""
+        setting, cost = self.setting, self.cost
+        if cost is None:
+            return End(setting.value, "time-limit")
+        if not base.network.layout.orderable.any():
+            proved = self.solution.status == "optimal"
+            return End(setting.value, "optimal" if proved else "feasible", cost, cost, False)
+        # No other builds gain from such changes, so the base plan is as good as it was.
+        unmoved = setting.only_harder and cost <= base.cost + TIE * abs(base.cost)
+        if (unmoved or setting.field == "fixed_cost") and self.solution.status == "optimal":
+            same = False if base.status == "optimal" else None
+            return End(setting.value, base.status, cost, cost, same)
+        return End(setting.value, "held", cost, cost)
 
 
-def with_any_builds(base: Plan, settings: Settings, setting: Setting, clock: Clock) -> End | None:
+def with_builds_held(base: Plan, settings: Settings, setting: Setting, clock: Clock) -> Held:
+    program = holding(setting.apply(base.network), base).program
+    return Held(setting, minimise(program, settings, clock))
+
+
+def with_any_builds(base: Plan, settings: Settings, held: Held, clock: Clock) -> End | None:
     """None if there was no time to learn anything."""
-    network = setting.apply(base.network)
-    held = minimise(holding(network, base).program, settings, clock.part(1 / 2))
-    model = formulate(network)
-    found = minimise(model.program, settings, clock, held.values)
+    setting, network = held.setting, held.setting.apply(base.network)
+    if held.solution.status == "stopped" and held.cost is None:
+        held = with_builds_held(base, settings, setting, clock.part(1 / 2))
+    model, kept = formulate(network), held.solution
+    found = minimise(model.program, settings, clock, kept.values)
     if found.status == "infeasible":
         return End(setting.value, "infeasible", error=explain(network, settings, clock))
     if found.values is None:
         return None
     plan = plan_of(model, found, clock)
-    end = End(
-        setting.value, plan.status, plan.cost, None if held.values is None else held.objective
-    )
-    if plan.schedule != base.schedule and _beaten(held, plan, base):
+    end = End(setting.value, plan.status, min(plan.cost, kept.objective), held.cost)
+    dearer = held.cost is not None and kept.bound - plan.cost > doubt(base)
+    if plan.schedule != base.schedule and (dearer or kept.status == "infeasible"):
         return replace(end, changes_builds=True, differences=tuple(differences(plan, base)))
-    if base.status == plan.status == "optimal" and held.status == "optimal":
-        return replace(end, cost=min(plan.cost, held.objective), changes_builds=False)
-    return replace(end, cost=min(plan.cost, held.objective))
-
-
-def _beaten(held: Solution, plan: Plan, base: Plan) -> bool:
-    return held.status == "infeasible" or held.bound - plan.cost > doubt(base)
+    proved = base.status == plan.status == kept.status == "optimal"
+    return replace(end, changes_builds=False if proved else None)

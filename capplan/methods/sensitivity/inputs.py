@@ -62,6 +62,7 @@ class Setting:
     value: float | tuple[float | None, ...] | None  # None for a group of rows
     # No plan is allowed that was not before, and none is cheaper than it was.
     only_harder: bool = False
+    capped: bool = False  # short of 20%, to keep shares within 100%
 
     def apply(self, network: Network) -> Network:
         if self.field == "discount_rate":
@@ -74,7 +75,7 @@ class Setting:
 class Input:
     address: str
     name: str
-    range: str  # `own`, `±20%`, or `mixed` for a group with both
+    range: str
     low: Setting
     high: Setting
 
@@ -128,8 +129,11 @@ class _Lister:
 
     def input(self, address: str, name: str, column: _Column, rows: list[int]) -> Input:
         own = self.ranged(column.field)[rows]
-        words = "own" if own.all() else "mixed" if own.any() else f"±{SPREAD:.0%}"
-        return Input(address, name, words, *(self.setting(column, rows, end) for end in (0, 1)))
+        low, high = (self.setting(column, rows, end) for end in (0, 1))
+        spread = f"{'up to ' * high.capped}±{SPREAD:.0%}"
+        return Input(
+            address, name, "own" if own.all() else "mixed" if own.any() else spread, low, high
+        )
 
     def setting(self, column: _Column, rows: list[int], end: int) -> Setting:
         network, field, way = self.network, column.field, 2 * end - 1
@@ -138,7 +142,8 @@ class _Lister:
         step = np.zeros(before.shape)
         step[chosen & ~ranged] = way * SPREAD * np.abs(before[chosen & ~ranged])
         step[np.isinf(step)] = 0.0
-        after = before + step * _legal_part(network, field, step)
+        legal = _legal_part(network, field, step)
+        after = before + step * legal
         after[chosen & ranged] = np.atleast_1d(getattr(self.ends[end], field))[chosen & ranged]
         changes = {field: after.reshape(getattr(network, field).shape)}
         prefix = "route_" * field.startswith("route_")
@@ -152,7 +157,7 @@ class _Lister:
         harder = len(changes) == 1 and np.all((after != 0) | (before == 0))
         harder = harder and np.all(after >= before if column.harder > 0 else after <= before)
         value = _plain(after[rows[0]]) if len(rows) == 1 else None
-        return Setting(field, changes, value, bool(harder and column.harder))
+        return Setting(field, changes, value, bool(harder and column.harder), bool(legal.min() < 1))
 
 
 def _legal_part(network: Network, field: str, step: Floats) -> Floats:
@@ -166,7 +171,7 @@ def _legal_part(network: Network, field: str, step: Floats) -> Floats:
             return sum_by(layout.output_facility, shares, len(layout.facilities))
         if field == "min_share":
             return sum_by(layout.route_from, shares, len(layout.nodes))
-        return shares[None]
+        return shares[None]  # each period's target stands alone
 
     if not field.endswith(("share", "diversion")):
         return np.ones(())

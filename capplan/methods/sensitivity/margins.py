@@ -173,13 +173,17 @@ def _least_spending(binding: Binding, goal: float, settings: Settings, clock: Cl
     """The cheapest plan under the least budget that allows a cost below `goal`."""
     limit = binding.limit
     model = formulate(binding.eased(math.inf))
-    model.program.cap_objective(goal)
+    program, orders = model.program, model.orders[:, limit.index]
+    program.cap_objective(goal)
     capital = limit.network.capital[:, limit.index]
-    model.program.cost[model.orders[:, limit.index]] = 1e4 * capital / limit.scale
-    values = minimise(model.program, replace(settings, gap=0.0), clock.part(1 / 2)).values
+    program.cost[orders] = 1e4 * capital / limit.scale
+    # The base plan is so near the goal that a solver's tolerance could let it through.
+    over = program.add_rows(1e4 * (limit.value / limit.scale + 1e-6))
+    program.add_terms(over, orders, program.cost[orders])
+    values = minimise(program, replace(settings, gap=0.0), clock.part(1 / 2)).values
     if values is None:
         return None
-    extra = float(capital @ (values[model.orders[:, limit.index]] > 0.5) - limit.value)
+    extra = float(capital @ (values[orders] > 0.5) - limit.value)
     try:
         plan = cheapest(formulate(binding.eased(extra)), settings, clock)
     except TimeLimitError:

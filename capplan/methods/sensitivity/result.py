@@ -19,7 +19,7 @@ class Effect:
 
     address: str  # as in `--set`; with `*`, rows that move together
     name: str
-    range: str  # `own`, `±20%`, or `mixed` for a group with both
+    range: str  # `own`, `±20%`, `mixed` for both, or `up to ±20%` where shares reach 100%
     low: End
     high: End
     # From the least to the most of the costs that are known, the base's among them.

@@ -1,6 +1,7 @@
 """Why a case has no plan: which limits conflict, and the least changes that would be enough."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from capplan.errors import InfeasibleError, Shortfall
 from capplan.model.formulation import Model, formulate
 from capplan.model.infeasibility.balance import imbalances
 from capplan.model.infeasibility.conflict import conflict
+from capplan.model.infeasibility.diving import least
 from capplan.model.infeasibility.limits import GENERATION, Limit, limits_of
 from capplan.model.infeasibility.remedies import (
     MOST_SHOWN,
@@ -18,11 +20,11 @@ from capplan.model.infeasibility.remedies import (
 )
 from capplan.model.infeasibility.wording import conflict_words, shortfall
 from capplan.model.program import NONE
-from capplan.model.solver import Settings, minimise
+from capplan.model.solver import Settings
 from capplan.network import Network
 
 # An explanation gets the least even after the time limit: "no plan" alone helps nobody.
-_LEAST_SECONDS, _MOST_SECONDS = 3.0, 30.0
+_LEAST_SECONDS, _MOST_SECONDS = 3.0, 20.0
 _GAP = 1e-7
 
 
@@ -39,16 +41,14 @@ def explain(
     # CP-SAT rounds flows, and these amounts must be exact.
     settings = Settings("scip" if settings.solver == "scip" else "highs", _GAP)
     clock = Clock(min(max(clock.left, _LEAST_SECONDS), _MOST_SECONDS), clock)
-    model = formulator(network)
-    model.program.clear_objective()
+    model = _without_costs(network, formulator)
     said = ["No plan meets every limit."]
     shortfalls: Sequence[Shortfall] = ()
     with clock.interruptible():
         if restrictions := _restrictions(formulator):
             said = [f"No plan {restrictions} meets every limit."]
-            plain = formulate(network).program
-            plain.clear_objective()
-            found = minimise(plain, settings, clock.part(1 / 6))
+            plain = _without_costs(network, formulate).program
+            found = least(plain, settings, clock.part(1 / 6))
             if found.values is not None:
                 said.append("The case itself has plans that do.")
             elif found.status == "infeasible":
@@ -60,6 +60,15 @@ def explain(
         else:
             shortfalls = _limited(model, settings, clock, said)
     return InfeasibleError(" ".join(said), shortfalls)
+
+
+def _without_costs(network: Network, formulator: Callable[[Network], Model]) -> Model:
+    # The formulation tightens other rows where one build is the most. They would not give way.
+    model = formulator(replace(network, max_builds=network.max_builds + 2))
+    rows = model.limits["facilities.max_builds"]
+    model.program.row_upper[rows[rows != NONE]] -= 2
+    model.program.clear_objective()
+    return replace(model, network=replace(model.network, max_builds=network.max_builds))
 
 
 def _restrictions(formulator: Callable[[Network], Model]) -> str:
@@ -76,9 +85,7 @@ def _limited(model: Model, settings: Settings, clock: Clock, said: list[str]) ->
     if conflicting:
         said.append(conflict_words(conflicting))
     # A change that is enough by itself must be to a limit that is in every conflict.
-    addresses = {limit.address for limit in conflicting}
-    suspects = [limit for limit in limits if limit.address in addresses]
-    singles = single_changes(model, suspects, settings, clock.part(2 / 3))
+    singles = single_changes(model, conflicting, settings, clock.part(2 / 3))
     if changes := singles.changes:
         if not singles.complete:
             said.append("Changes to other limits may help too.")

@@ -4,7 +4,7 @@ import numpy as np
 
 from capplan.errors import Shortfall
 from capplan.model.formulation import Model, formulate
-from capplan.model.infeasibility.elastic import relaxed
+from capplan.model.infeasibility.diving import relaxed
 from capplan.model.infeasibility.limits import limits_of, rows_of, without
 from capplan.model.program import NONE
 from capplan.prose import period_name
@@ -18,12 +18,9 @@ def imbalances(model: Model) -> list[Shortfall] | None:
         return []
     network, layout, balance = model.network, model.network.layout, model.flows.balance
     # The formulation's own bounds on flows assume that they balance.
-    plain = formulate(network)
-    for mine, usual in (
-        (model.flows.rates, plain.flows.rates),
-        (model.flows.intake, plain.flows.intake),
-    ):
-        program.upper[mine[program.upper[mine] == plain.program.upper[usual]]] = np.inf
+    usual = formulate(network).program.upper[: len(program.upper)]
+    upper = program.upper[: len(usual)]
+    upper[(upper == usual) & ~program.integer[: len(usual)]] = np.inf
     room = np.where(balance == NONE, 0.0, np.inf)
     stuck, lacking = program.add_variables(np.array([room, room]), cost=1.0)
     program.add_terms(balance, stuck)

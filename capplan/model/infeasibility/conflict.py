@@ -7,10 +7,11 @@ import numpy as np
 
 from capplan.arrays import Ints
 from capplan.clock import Clock
-from capplan.model.infeasibility.elastic import DUST, PRICE, relaxed
+from capplan.model.infeasibility.diving import least, relaxed
+from capplan.model.infeasibility.elastic import DUST, PRICE
 from capplan.model.infeasibility.limits import KINDS, Limit, give_way, rows_of, without
 from capplan.model.program import NONE, Program
-from capplan.model.solver import Settings, minimise
+from capplan.model.solver import Settings
 from capplan.progress import announce
 
 
@@ -30,7 +31,7 @@ def conflict(
             return True
         announce("Finding which limits conflict", clock.used)
         trial = without(program, np.setdiff1d(every, rest))
-        if minimise(trial, settings, clock.part(1 / 4)).status == "infeasible":
+        if least(trial, settings, clock.part(1 / 4)).status == "infeasible":
             kept = rest
         return kept is rest
 

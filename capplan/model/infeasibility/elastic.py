@@ -7,12 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from capplan.arrays import Floats, Ints
-from capplan.clock import Clock
 from capplan.model.formulation import Model
+from capplan.model.infeasibility.diving import relaxed
 from capplan.model.infeasibility.limits import GENERATION, Limit, give_way
-from capplan.model.mathopt import Solution
-from capplan.model.program import NONE, Program
-from capplan.model.solver import Settings, minimise
+from capplan.model.program import NONE
 
 # Of a change as large as its limit's scale. High, since solvers stop at a small absolute gap.
 PRICE = 1e4
@@ -24,18 +22,11 @@ DUST = 1e-10
 class Change:
     limit: Limit
     by: Floats  # [period], in the cell's unit; 0 where the limit holds as it is
-    least: bool  # proved
+    proved: bool  # to be the least
 
     @property
     def amount(self) -> float:
         return float(self.by.max())
-
-
-def relaxed(program: Program) -> Solution:
-    """With part of an option allowed. If even this is infeasible, so is the program."""
-    program = program.copy()
-    program.integer[:] = False
-    return minimise(program, Settings("highs"), Clock())
 
 
 class Elastic:
@@ -68,6 +59,7 @@ class Elastic:
             if limit.kind == GENERATION:
                 self._shrink(limit, used)
                 continue
+            program.upper[used[limit.rows == NONE]] = 0.0
             give_way(program, limit.rows, used, limit.leverage * limit.scale)
             if limit.kind in ("facilities.capacity", "facilities.total_capacity"):
                 self._switch_minimum_on(limit, used, lowered.get(limit.index), throughout)
@@ -78,7 +70,7 @@ class Elastic:
         self._at_most(self.sizes, flags, self.most)
         return flags
 
-    def changes(self, values: Floats, *, least: bool) -> list[Change]:
+    def changes(self, values: Floats, *, proved: bool) -> list[Change]:
         """Those of a solution, each made in no more periods than its builds need."""
         program = self.program.copy()
         program.clear_objective()
@@ -94,7 +86,7 @@ class Elastic:
             # Less waste is not always easier, so there the amounts must be just those found.
             by = np.where(used > DUST, used if limit.kind == GENERATION else size, 0.0)
             if by.any():
-                changes.append(Change(limit, _tidy(by * limit.scale, limit), least))
+                changes.append(Change(limit, _tidy(by * limit.scale, limit), proved))
         return changes
 
     def _at_most(self, variables: Ints, others: Ints, factors: Floats | float) -> None:

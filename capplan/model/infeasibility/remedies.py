@@ -2,14 +2,16 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from capplan.clock import Clock
 from capplan.model.formulation import Model
-from capplan.model.infeasibility.elastic import Change, Elastic, relaxed
-from capplan.model.infeasibility.limits import GENERATION, Limit
+from capplan.model.infeasibility.diving import least, relaxed
+from capplan.model.infeasibility.elastic import PRICE, Change, Elastic
+from capplan.model.infeasibility.limits import GENERATION, Limit, limits_of
+from capplan.model.program import NONE
 from capplan.model.solver import Settings, minimise
 from capplan.progress import announce
 
@@ -24,27 +26,43 @@ class Remedies:
 
 
 def single_changes(
-    model: Model, limits: Sequence[Limit], settings: Settings, clock: Clock
+    model: Model, conflicting: Sequence[Limit], settings: Settings, clock: Clock
 ) -> Remedies:
     """For each limit that is enough by itself, the least change. The smallest come first."""
-    hopeful, complete = _screened(model, limits, clock.part(1 / 3))
+    parts = {limit.address: limit for limit in conflicting}
+    suspects = [limit for limit in limits_of(model) if limit.address in parts]
+    hopeful, complete = _screened(model, suspects, clock.part(1 / 3))
     changes: list[Change] = []
     for done, limit in enumerate(hopeful):
-        if len(changes) == MOST_SHOWN or clock.expired:
+        if len(changes) == MOST_SHOWN or (clock.expired and done) or clock.interrupted:
             complete = False
             break
         announce("Finding the least changes that would help", clock.used)
-        turn = clock.part(1 / min(len(hopeful) - done, 1 + bool(changes) + MOST_SHOWN // 2))
-        elastic = Elastic(model, [limit])
-        found = minimise(elastic.program, settings, turn)
-        if found.status == "infeasible" and elastic.opens_plants:
-            elastic = Elastic(model, [limit], throughout=False)
-            found = minimise(elastic.program, settings, turn)
-        if found.values is not None:
-            changes += elastic.changes(found.values, least=found.status == "optimal")
-        elif found.status == "stopped":
-            complete = False
+        turn = clock.part(1 / min(len(hopeful) - done, MOST_SHOWN))
+        found = _mildest(model, [limit], settings, turn)
+        complete &= found.complete or bool(found.changes)
+        part = parts[limit.address]
+        if found.changes and limit.value.ndim and found.changes[0].by[part.rows == NONE].any():
+            # Other builds may confine the same change to the periods of the conflict.
+            (change,) = found.changes
+            for other in _mildest(model, [part], settings, turn).changes:
+                if other.amount <= change.amount * (1 + 1e-8):
+                    found = Remedies([replace(other, proved=change.proved)])
+        changes += found.changes
     return Remedies(sorted(changes, key=lambda each: each.amount / each.limit.scale), complete)
+
+
+def _mildest(model: Model, limits: Sequence[Limit], settings: Settings, clock: Clock) -> Remedies:
+    """The least changes to these limits. It is complete unless time ran out."""
+    elastic = Elastic(model, limits)
+    found = least(elastic.program, settings, clock)
+    if found.status == "infeasible" and elastic.opens_plants:
+        elastic = Elastic(model, limits, throughout=False)
+        found = least(elastic.program, settings, clock)
+    done = found.status != "stopped"
+    return Remedies(
+        () if found.values is None else elastic.changes(found.values, proved=done), done
+    )
 
 
 def _screened(model: Model, limits: Sequence[Limit], clock: Clock) -> tuple[list[Limit], bool]:
@@ -60,11 +78,9 @@ def _screened(model: Model, limits: Sequence[Limit], clock: Clock) -> tuple[list
 
     bounds: dict[Limit, float] = {}
     for limit in sorted(limits, key=turn):
-        if clock.expired and np.isfinite(list(bounds.values())).any():
+        if clock.interrupted or (clock.expired and len(bounds) >= MOST_SHOWN // 2):
             break
         bounds[limit] = relaxed(Elastic(model, [limit], throughout=False).program).objective
-        if clock.interrupted or (clock.expired and len(bounds) >= MOST_SHOWN):
-            break
     seen.clear()
     hopeful = sorted((each for each in bounds if bounds[each] < np.inf), key=bounds.__getitem__)
     return sorted(hopeful, key=turn), len(bounds) == len(limits)
@@ -73,37 +89,33 @@ def _screened(model: Model, limits: Sequence[Limit], clock: Clock) -> tuple[list
 def fewest_changes(
     model: Model, limits: Sequence[Limit], settings: Settings, clock: Clock
 ) -> Remedies:
-    """Changes that are enough together: the fewest, and of such sets the mildest."""
+    """Changes that are enough together: as few as will do, and mild ones for choice."""
     announce("Finding the fewest changes that would help", clock.used)
-    elastic = Elastic(model, limits)
-    # The mildest set is quick to find, and is the answer if time allows no better.
-    mildest = minimise(elastic.program, settings, clock.part(1 / 2))
-    if mildest.values is None:
+    # The mildest set is quick to find, and is the answer if time allows no smaller.
+    best = _mildest(model, limits, settings, clock.part(1 / 6))
+    if not best.changes:
         return Remedies()
-    fallback = elastic.changes(mildest.values, least=mildest.status == "optimal")
 
+    def weight(limit: Limit) -> int:
+        """A cut in waste counts for more than all other changes: it is the last resort."""
+        return len(limits) if limit.kind == GENERATION else 1
+
+    def count(remedies: Remedies) -> float:
+        return sum(weight(change.limit) for change in remedies.changes) or np.inf
+
+    elastic = Elastic(model, limits, throughout=False)
     flags, program = elastic.count_changes(), elastic.program
-    # One cut in waste counts for more than all other changes: it is the last resort.
-    weights = np.array([len(limits) if each.kind == GENERATION else 1 for each in limits])
-    counting = program.copy()
-    counting.clear_objective()
-    counting.cost[flags] = weights
-    start = np.append(mildest.values, mildest.values[elastic.sizes] > 0)
-    fewest = minimise(counting, settings, clock.part(2 / 3), start)
-    if fewest.values is None:
-        return Remedies(fallback)
-    complete, count = fewest.status == "optimal", round(fewest.objective)
-    if count >= weights @ start[flags]:
-        return Remedies(fallback, complete)
-    program.add_terms(program.add_rows(upper=count), flags, weights)
-    best = minimise(program, settings, clock, fewest.values)
-    if best.values is None:
-        program.fix(flags, np.round(fewest.values[flags]))
-        program.fix(model.orders, np.round(fewest.values[model.orders]))
-        values = minimise(program, settings, Clock(1.0)).values
-        return (
-            Remedies(fallback)
-            if values is None
-            else Remedies(elastic.changes(values, least=False), complete)
-        )
-    return Remedies(elastic.changes(best.values, least=best.status == "optimal"), complete)
+    program.cost[flags] = [PRICE * weight(limit) for limit in limits]
+    # All sizes together cost less than half a change, so they only break ties.
+    program.cost[elastic.sizes] = PRICE / (2 * elastic.most.sum() + 1)
+    # Parts of options make a far quicker search, whose set is mostly enough for whole ones too.
+    for whole in (False, True):
+        program.integer[model.orders] = whole
+        found = minimise(program, settings, clock.part(1 / 2))
+        if found.values is not None:
+            flagged = [limits[at] for at in np.flatnonzero(found.values[flags] > 0.5)]
+            tried = _mildest(model, flagged, settings, clock.part(2 / 3))
+            best = min(best, tried, key=count)
+        if found.status != "infeasible" and found.bound > PRICE * (count(best) - 0.5):
+            return Remedies(best.changes, complete=True)
+    return Remedies(best.changes)

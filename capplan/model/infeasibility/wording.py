@@ -59,7 +59,7 @@ def periods_words(layout: Layout, periods: Iterable[int]) -> str:
 def shortfall(change: Change, *, alone: bool) -> Shortfall:
     limit, periods = change.limit, np.flatnonzero(change.by)
     period = None if limit.column == "max_builds" else limit.network.layout.periods[periods[0]]
-    message = _message(change) + ("." if change.least else " (less may do).")
+    message = _message(change) + ("." if change.proved else " (less may do).")
     return Shortfall(limit.address, change.amount, message, period, _cell(change), alone)
 
 

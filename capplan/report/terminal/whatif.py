@@ -110,7 +110,8 @@ def show_sensitivity(found: Sensitivity) -> None:
     base = found.base
     show_title(base)
     show_cost(base)
-    say(f"It builds {base.describe()}.")
+    if base.case.options:
+        say(f"It builds {base.describe()}.")
     _show_ranking(found)
     _show_changes(found)
     _show_margins(found.margins, base.case)
@@ -125,18 +126,18 @@ def _show_ranking(found: Sensitivity) -> None:
             return _NO_PLAN[end.status]
         return _signed(end.cost - base.cost, currency) + "*" * (end.status != "optimal")
 
-    moving = [effect for effect in found.effects if effect.swing]
+    shown = [each for each in found.effects if each.swing or each.low.error or each.high.error]
+    del shown[_MOST_ROWS:]
     heading("Change in cost with one input at its low or its high end")
     rows = [
-        [effect.name, effect.range, change(effect.low), change(effect.high)]
-        for effect in moving[:_MOST_ROWS]
+        [effect.name, effect.range, change(effect.low), change(effect.high)] for effect in shown
     ]
     if rows:
         table(["Input", "Range", "Low end", "High end"], rows)
     if any(cell.endswith("*") for row in rows for cell in row[2:]):
         say("* Not proved least: other builds may cost less there.")
-    rest = [effect for effect in found.effects[len(rows) :] if effect not in found.unfinished]
-    if rest:
+    left_out = {effect.address for effect in (*shown, *found.unfinished)}
+    if rest := [effect for effect in found.effects if effect.address not in left_out]:
         most = max(effect.swing for effect in rest)
         size = f"a swing of at most {money(most, currency)}" if most else "no effect on cost"
         say(f"{counted(len(rest), 'other input')}: {size}.")
@@ -144,9 +145,10 @@ def _show_ranking(found: Sensitivity) -> None:
 
 def _show_changes(found: Sensitivity) -> None:
     def at(effect: Effect, side: str) -> str:
-        way = "lower" if side == "low" else "higher"
-        how = f"at its {side} end" if effect.range in ("own", "mixed") else f"up to 20% {way}"
-        return f"{effect.name[0].upper()}{effect.name[1:]} {how.removeprefix('up to ')}"
+        how = f"at its {side} end"
+        if effect.range.startswith("±"):
+            how = f"{effect.range[1:]} {'lower' if side == 'low' else 'higher'}"
+        return f"{effect.name[0].upper()}{effect.name[1:]} {how}"
 
     def worth(end: End) -> str:
         if end.held_cost is None or end.cost is None:
@@ -162,7 +164,8 @@ def _show_changes(found: Sensitivity) -> None:
     if found.base.case.options:
         heading("What changes the builds")
         if not changes:
-            say("None of the inputs does." if not found.unfinished else "None was found to.")
+            sure = all(effect.changes_builds is False for effect in found.effects)
+            say("None of the inputs does." if sure else "No input was found to, in the time.")
         _some(changes)
     if failures := [f"{where}: {_remedy(end.error)}" for where, end in ends if end.error]:
         heading("What leaves no plan at all")
