@@ -86,7 +86,7 @@ class _Builder:
                 raise refusal(records[most].place, message)
             tables[table] = [self._row(table, *each) for each in enumerate(records)]
             if table == "periods":
-                self.periods = [row["name"] or "" for row in tables[table]]
+                self.periods = [row["name"] for row in tables[table]]
         settings = self._row("", 0, draft.settings)
         misnamed = []
         for finding in names.resolve(tables, self.places, unread):
@@ -190,7 +190,7 @@ class _Builder:
         problems: list[tuple[str, Fault]] = []
         for column in columns(table).values():
             attribute = column.attribute
-            row[attribute] = column.default
+            row[attribute] = "" if column.required and column.form == "name" else column.default
             if given := cells.get(attribute):
                 shown = next((each for each in given.values() if not each.is_empty), None)
                 place = (shown or next(iter(given.values()))).place

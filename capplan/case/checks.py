@@ -46,7 +46,7 @@ def total_rows(case: Case) -> Iterator[Finding]:
     """A spreadsheet's row of sums would count everything twice."""
     for table, summed in _SUMMED.items():
         rows = getattr(case, table)
-        for index, row in [each for each in enumerate(rows) if is_total(each[1].name or "")][:3]:
+        for index, row in [each for each in enumerate(rows) if is_total(each[1].name)][:3]:
             for attribute in summed:
                 own = sum(links.totals([getattr(row, attribute)], case))
                 whole = sum(links.totals((getattr(each, attribute) for each in rows), case))

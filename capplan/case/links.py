@@ -61,7 +61,8 @@ def successors(case: Case) -> Mapping[str, list[str]]:
     """Where the listed routes lead from each place."""
     onward = defaultdict(list)
     for route in case.routes:
-        onward[route.origin].append(route.destination)
+        if route.origin and route.destination:  # blank only while faults are being collected
+            onward[route.origin].append(route.destination)
     return onward
 
 

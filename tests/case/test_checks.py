@@ -1,9 +1,11 @@
 import pickle
+from pathlib import Path
 
 import pydantic
 import pytest
 
 from capplan.case import cases, check, load
+from capplan.case.schema import TABLES, columns
 from tests.case.samples import TINY, faults, only_fault, tiny, with_cell
 
 MILL, TIP = TINY["facilities"]
@@ -169,3 +171,11 @@ def test_haulage_without_distances_is_pointed_out():
 
 def test_a_sound_case_has_no_warning():
     assert check(TINY) == check("huang1997") == ()
+
+
+def test_the_reference_page_gives_every_column_its_help_text():
+    page = (Path(__file__).parents[2] / "docs" / "case-format.md").read_text(encoding="utf-8")
+    lines = page.replace("\\", "").splitlines()
+    for table in ("", *TABLES):
+        for heading, column in columns(table).items():
+            assert any(f"`{heading}`" in line and column.help in line for line in lines), heading

@@ -1,6 +1,8 @@
 """Inputs past a limit are refused, and damaged ones never give a traceback."""
 
 import contextlib
+import copy
+import itertools
 import zipfile
 from random import Random
 
@@ -120,3 +122,22 @@ def test_any_python_value_in_any_cell_loads_or_is_refused(data):
     holder[data.draw(st.sampled_from(list(holder)))] = data.draw(_ANYTHING)
     with contextlib.suppress(InputError):
         assert all(warning.message for warning in check(case))
+
+
+@pytest.mark.parametrize("spoilt", [None, "?", 0.9])
+def test_checks_cope_with_any_two_spoilt_cells_in_a_table(spoilt):
+    whole = tiny(
+        composition=[{"source": "town", "stream": name, "share": 0.5} for name in ("paper", "a")],
+        routes=[{"from": "town", "to": "tip", "min_share": 0.5}, {"from": "mill", "to": "tip"}],
+        scenarios=[{"name": "a", "set": "composition.*.share", "to": 0.1}],
+    )
+    for table, rows in whole.items():
+        cells = [(index, column) for index, row in enumerate(rows) for column in row]
+        for pair in itertools.combinations(cells, 2):
+            case = copy.deepcopy(whole)
+            for index, column in pair:
+                case[table][index][column] = spoilt
+            try:
+                check(case)
+            except InputError as error:
+                assert "None" not in str(error)

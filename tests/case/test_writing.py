@@ -46,7 +46,7 @@ def _cells(column, periods):
         three.map(lambda x: Triangular(*x)),
         st.sampled_from([Normal(0.2, 0.01), Lognormal(0.2, 0.01), *[math.inf] * column.unlimited]),
     )
-    item = amount if column.no_gaps else amount | st.none()
+    item = amount if column.no_gaps or column.required else amount | st.none()
     return {
         "name": _TEXT,
         "text": st.lists(_TEXT, max_size=3).map("\n".join),
