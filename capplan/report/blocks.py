@@ -61,6 +61,8 @@ class Chart:
     caption: str = ""
     legend: Sequence[Key] = ()
     least_width: int = 0
+    # For a figure from `rows_figure`: each row's label.
+    rows: Sequence[Cell] = ()
 
 
 @dataclass(frozen=True)
@@ -130,3 +132,5 @@ class Opening:
     settings: Sequence[tuple[str, str]]
     case: Case | None
     warnings: Sequence[str] = ()
+    # The number of the one plan whose simulated weeks the workbook holds. None for every plan's.
+    weeks_of: int | None = None

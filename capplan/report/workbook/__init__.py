@@ -20,7 +20,7 @@ from capplan.report.workbook.headings import Heading, describe, heading
 from capplan.result import Result
 
 if TYPE_CHECKING:
-    from pandas import DataFrame
+    from pandas import DataFrame, Series
 
 # Excel's limits.
 MOST_ROWS = 1_048_575
@@ -39,14 +39,25 @@ def workbook(result: Result) -> bytes:
     about = book.create_sheet("about")
     index = []
     for name, table in result.tables().items():
-        headings = [heading(name, str(column), opening.case) for column in table.columns]
+        words = describe(name)
+        if name.endswith("weekly") and opening.weeks_of:  # every plan's would take seconds to write
+            table = table[table["plan"] == opening.weeks_of]
+            words += f" Plan {opening.weeks_of} only."
+        headings = [
+            heading(name, str(column), opening.case, words_only=_has_words(values))
+            for column, values in table.items()
+        ]
         for title, part in _parts(name, table):
             _fill(book.create_sheet(title), headings, part)
-            index.append((title, describe(name)))
+            index.append((title, words))
     _about(about, opening, index)
     content = io.BytesIO()
     book.save(content)
     return content.getvalue()
+
+
+def _has_words(values: "Series[Any]") -> bool:
+    return values.dtype.kind == "O" and any(isinstance(each, str) for each in values)
 
 
 def _parts(name: str, table: "DataFrame") -> Iterator[tuple[str, "DataFrame"]]:

@@ -1,5 +1,6 @@
 """What the tables and their columns are called in a workbook, with their units."""
 
+import re
 from typing import NamedTuple
 
 from capplan.case.schema import Case
@@ -11,6 +12,9 @@ _WORTH = ("{currency}{discounted}", "#,##0")
 _RATE = ("{rate}", "#,##0.00")
 _TONNES = ("t", "#,##0")
 _SHARE = ("%", "0.0%")
+_SMALL_SHARE = ("%", "0.000%")
+_PRICE = ("{currency}/t", "#,##0.00")
+_OWN = ("in the limit's unit", "#,##0.00")
 _CARBON = ("t CO2e/yr", "#,##0")
 _YEARS = ("years", "0.0")
 _FACTOR = ("× average", "0.000")
@@ -20,7 +24,8 @@ _BARE = ("", "General")
 COLUMNS: dict[str, tuple[str, _Unit]] = {
     "plan": ("Plan", _BARE),
     "cost": ("Cost", _WORTH),
-    "extra_cost": ("More than plan 1", _WORTH),
+    "extra_cost": ("More than the base", _WORTH),
+    "plans.extra_cost": ("More than plan 1", _WORTH),
     "distance": ("Waste handled differently from plan 1", _SHARE),
     "builds.period": ("Ordered in", _BARE),
     "in_service": ("Opens in", _BARE),
@@ -94,6 +99,32 @@ COLUMNS: dict[str, tuple[str, _Unit]] = {
     "days": ("Days", _BARE),
     "weekly.value": ("Value", ("t, or {currency} for cost", "#,##0.0")),
     "weekly.capacity": ("Capacity that week", ("t", "#,##0.0")),
+    # Bounds.
+    "costs.low": ("Low plan", _WORTH),
+    "costs.high": ("High plan", _WORTH),
+    "builds.low": ("Low plan orders in", _BARE),
+    "builds.high": ("High plan orders in", _BARE),
+    "low": ("Low plan", _RATE),
+    "high": ("High plan", _RATE),
+    "optimum": ("Exact method's cost", _WORTH),
+    "fitted_cost": ("Cost on the fitted lines", _WORTH),
+    "fit_error": ("Error of the worst fit", _SHARE),
+    "comparisons.distance": ("Dearer by", _SMALL_SHARE),
+    # Hedge, compare and sensitivity.
+    "breached_weeks": ("Weeks past a limit, at worst", _SHARE),
+    "cost_per_tonne": ("Cost a tonne", _PRICE),
+    "gap": ("Gap", _SMALL_SHARE),
+    "shortfalls.amount": ("Short by", _OWN),
+    "shortfalls.to": ("Value that would do", _OWN),
+    "alone": ("Enough alone", _BARE),
+    "low_cost": ("Cost at the low end", _WORTH),
+    "high_cost": ("Cost at the high end", _WORTH),
+    "swing": ("Swing", _WORTH),
+    "held_cost": ("Cost with the builds held", _WORTH),
+    "limits.value": ("Saving for each unit", ("{currency}{discounted}", "#,##0.00")),
+    "per_tonne": ("Saving a tonne", _PRICE),
+    "step": ("Eased by", ("units", "#,##0.00")),
+    "saving": ("Saving", _WORTH),
     # Fit.
     "trend": ("Trend", ("% a year", "0.0%")),
     "trend_margin": ("Trend, give or take", ("% a year", "0.0%")),
@@ -111,11 +142,11 @@ COLUMNS: dict[str, tuple[str, _Unit]] = {
 
 TABLES = {
     "plans": "A row for each plan.",
-    "summary": "A row for each plan, with its simulated cost.",
+    "summary": "The main figures, side by side.",
     "builds": "What is built, and when. Capital is as paid, not discounted.",
     "flows": "Each stream on each route, by period.",
     "utilisation": "Each facility's intake by period. A blank capacity or space is unlimited.",
-    "costs": "Cost by kind and period. Revenue and salvage are negative; the rows add up to the cost.",
+    "costs": "Cost by kind. Revenue and salvage are negative.",
     "periods": "Diversion, emissions and other totals, by period.",
     "standings": "Whether each build is a must, a choice or ruled out. A blank option is the site.",
     "ranges": "The least and most of any plan in the band. If not proved, the range may be wider.",
@@ -126,6 +157,11 @@ TABLES = {
     "drivers": "Which uncertain inputs account for the spread of cost.",
     "thresholds": "How often a week passes each tonnage that was asked about.",
     "weekly": "A sample: the weeks of each period's first year, in the first run.",
+    "intake": "Each facility's intake by period.",
+    "comparisons": "Each plan beside the exact method's.",
+    "shortfalls": "Why a scenario has no plan.",
+    "ends": "The cheapest plan with each input at each end of its range.",
+    "limits": "What easing each limit would save.",
     "sources": "What the records say of each source.",
     "series": "The records by week or month, beside the fit.",
     "season": "Each month against the average.",
@@ -133,7 +169,7 @@ TABLES = {
     "left_out": "Days that were kept out of the fit.",
     "notes": "How the records were treated.",
 }
-_SIMULATED = "simulated_"
+_SIMULATED = re.compile("^simulated[_ ]")
 
 
 class Heading(NamedTuple):
@@ -141,11 +177,11 @@ class Heading(NamedTuple):
     number_format: str
 
 
-def heading(table: str, column: str, case: Case | None) -> Heading:
+def heading(table: str, column: str, case: Case | None, *, words_only: bool) -> Heading:
+    """A column of words has no unit, even if one of numbers elsewhere has its name."""
     unknown = (column.replace("_", " ").capitalize(), _BARE)
-    words, (unit, number_format) = COLUMNS.get(
-        f"{table.removeprefix(_SIMULATED)}.{column}", COLUMNS.get(column, unknown)
-    )
+    known = COLUMNS.get(f"{_SIMULATED.sub('', table)}.{column}") or COLUMNS.get(column, unknown)
+    words, (unit, number_format) = unknown if words_only and known[1] != _BARE else known
     unit = unit.format(
         currency=case.currency if case else "",
         discounted=", present value" if case and case.discount_rate else "",
@@ -155,5 +191,5 @@ def heading(table: str, column: str, case: Case | None) -> Heading:
 
 
 def describe(table: str) -> str:
-    words = TABLES.get(table.removeprefix(_SIMULATED), "")
-    return f"From the stress test. {words}" if table.startswith(_SIMULATED) else words
+    words = TABLES.get(_SIMULATED.sub("", table), "")
+    return f"From the stress test. {words}" if _SIMULATED.match(table) else words

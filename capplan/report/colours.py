@@ -1,0 +1,49 @@
+"""Colours that colour-blind readers can tell apart. Each always stands beside a name."""
+
+from capplan.layout import Layout
+
+INK, QUIET, ACCENT, PALE, AMBER = "#1f2a30", "#56646c", "#1f4e5f", "#9db4bc", "#e69f00"
+# From Okabe and Ito's palette.
+_ANY_WASTE = "#d55e00"
+_SORTED_WASTE = ("#0072b2", "#009e73", "#cc79a7", AMBER, "#56b4e9")
+_KINDS = {"landfill": "#6b5234", "transfer": "#858a9c"}
+
+
+def facility_colours(layout: Layout) -> list[str]:
+    """No palette has twenty safe hues, so facilities that do one job share a hue, dark to light."""
+    jobs = [
+        row.kind if row.kind in _KINDS else (not row.accepts, *(~accepts).tolist())
+        for row, accepts in zip(layout.case.facilities, layout.accepts, strict=True)
+    ]
+    sorted_jobs = sorted({job for job in jobs if isinstance(job, tuple) and not job[0]})
+    hues = [
+        _KINDS[job]
+        if isinstance(job, str)
+        else _ANY_WASTE
+        if job[0]
+        else _SORTED_WASTE[sorted_jobs.index(job) % len(_SORTED_WASTE)]
+        for job in jobs
+    ]
+    return [_shade(hue, hues[:at].count(hue), hues.count(hue)) for at, hue in enumerate(hues)]
+
+
+def faded(colour: str, opacity: float) -> str:
+    return f"rgba({','.join(map(str, _channels(colour)))},{opacity})"
+
+
+def legible_on(colour: str) -> str:
+    red, green, blue = _channels(colour)
+    return INK if 0.3 * red + 0.59 * green + 0.11 * blue > 140 else "#fff"
+
+
+def _shade(hue: str, place: int, count: int) -> str:
+    if count == 1:
+        return hue
+    darkest = -0.1 if count == 2 else -0.35
+    light = darkest + (0.5 - darkest) * place / (count - 1)
+    mixed = (each + light * (255 - each if light > 0 else each) for each in _channels(hue))
+    return "#" + "".join(f"{round(each):02x}" for each in mixed)
+
+
+def _channels(colour: str) -> list[int]:
+    return list(bytes.fromhex(colour[1:]))

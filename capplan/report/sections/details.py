@@ -1,0 +1,13 @@
+"""The sections that any plan has."""
+
+from capplan.report.blocks import Section
+from capplan.report.sections.building import capacity, schedule
+from capplan.report.sections.costs import costs
+from capplan.report.sections.environment import environment
+from capplan.report.sections.flows import flows
+from capplan.report.sections.lineup import Lineup
+from capplan.report.sections.places import places
+
+
+def details(lineup: Lineup) -> list[Section]:
+    return [part(lineup) for part in (schedule, capacity, flows, places, costs, environment)]

@@ -1,0 +1,206 @@
+"""How the plans hold up in simulated futures."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from capplan.arrays import Floats
+from capplan.methods.simulation import Simulation
+from capplan.report import charts
+from capplan.report.blocks import Block, Cell, Chart, Figure, Key, Section, Table, Text
+from capplan.report.colours import ACCENT, INK, PALE, faded
+from capplan.report.sections.lineup import Lineup
+from capplan.result import Record
+from capplan.words import counted, listed, number, percent
+
+# Fewer runs than this say nothing of one future in twenty.
+_LEAST_RUNS = 20
+_POLICIES = {
+    "adaptive": "Waste that a facility cannot take goes to the next best outlet.",
+    "fixed": "Waste keeps to the plan's shares, and breaking a limit is counted but costs nothing.",
+}
+
+
+def risk(lineup: Lineup, simulation: Simulation, outcomes: list[Record]) -> Section:
+    blocks: list[Block] = []
+    if lineup.plans[0].network.uncertain:
+        blocks += [outcomes_table(lineup, simulation, outcomes), *lineup.left_out()]
+        if simulation.runs >= _LEAST_RUNS and np.ptp(simulation.costs, axis=1).any():
+            blocks.append(_distributions(lineup, simulation.costs, outcomes))
+            if len(lineup.plans) > 1:
+                blocks.append(_mean_against_risk(lineup, outcomes))
+        if any(each["unserved"] for each in outcomes):
+            price = lineup.money(simulation.unserved_cost)
+            blocks.insert(1, Text(f"Waste with no outlet is charged at {price} a tonne.", "note"))
+    return Section(
+        "risk",
+        "How the plans hold up" if len(lineup.plans) > 1 else "How the plan holds up",
+        "No week is average, and no forecast is exact. So each plan was run week by week through the"
+        f" same {counted(simulation.runs, 'simulated future')}, each with its own draw of all that"
+        " the case marks as uncertain. " + _POLICIES[simulation.policy],
+        blocks,
+    )
+
+
+def outcomes_table(lineup: Lineup, simulation: Simulation, outcomes: list[Record]) -> Table:
+    def average(mean: Record, signed: bool = False) -> Cell:
+        known = mean["mean_high"] is not None
+        margin = f"± {lineup.money(mean['mean_high'] - mean['mean'])}" if known else ""
+        return Cell("+" * (signed and mean["mean"] > 0) + lineup.money(mean["mean"]), note=margin)
+
+    base = simulation.baseline
+    columns: dict[str, list[str | Cell]] = {
+        "Plan": [*map(lineup.cell, range(len(outcomes)))],
+        "On paper": [lineup.money(plan.cost) for plan in lineup.plans],
+        "On average": [average(each["cost"]) for each in outcomes],
+    }
+    if len(outcomes) > 1:
+        columns[f"Against {lineup.names[base].lower()}"] = [
+            "–" if at == base else average(each["difference"], signed=True)
+            for at, each in enumerate(outcomes)
+        ]
+    if simulation.runs >= _LEAST_RUNS:
+        columns["19 in 20 under"] = [lineup.money(each["cost"]["p95"]) for each in outcomes]
+    if len(outcomes) > 1:
+        columns["Cheapest in"] = [Cell(percent(each["cheapest"])) for each in outcomes]
+    if any(each["unserved"] for each in outcomes):
+        columns["No outlet, on average"] = [f"{number(each['unserved'])} t" for each in outcomes]
+    if any(each["breaches"] for each in outcomes):
+        columns["Weeks past a limit, at worst"] = [
+            percent(max((row["weeks"] for row in each["breaches"]), default=0)) for each in outcomes
+        ]
+    return Table(
+        "Cost across the futures",
+        list(columns),
+        list(zip(*columns.values(), strict=True)),
+        "The ± is how far an average may be off, with 95% confidence, because futures are sampled."
+        + " “Cheapest in” is the share of futures in which no other plan here costs less."
+        * (len(outcomes) > 1),
+        marked=lineup.chosen if len(outcomes) > 1 else None,
+    )
+
+
+def _distributions(lineup: Lineup, costs: Floats, outcomes: list[Record]) -> Chart:
+    drawn = lineup.drawn
+    scale = charts.money_scale(costs[drawn], lineup.case.currency)
+    bins = int(np.clip(np.sqrt(costs.shape[1]), 8, 30))
+    shapes = [np.histogram(costs[at], bins, density=True) for at in drawn]
+    traces = []
+    for row, ((heights, edges), colour) in enumerate(
+        zip(shapes, lineup.drawn_colours, strict=True)
+    ):
+        outline = row + 0.22 - 0.46 * np.pad(np.repeat(heights / heights.max(), 2), 1)
+        traces.append(
+            charts.line(
+                charts.numbers(outline.round(3)),
+                colour,
+                x=scale(np.repeat(edges, 2)),
+                fill="toself",
+                fillcolor=faded(colour, 0.45),
+                line={"color": colour, "width": 1},
+            )
+        )
+    points = {
+        "On paper": ([lineup.plans[at].cost for at in drawn], "ring", "circle-open"),
+        "On average": ([outcomes[at]["cost"]["mean"] for at in drawn], "dot", "circle"),
+        "19 in 20 under": ([outcomes[at]["cost"]["p95"] for at in drawn], "tick", "line-ns-open"),
+    }
+    rows = [row + 0.1 for row in range(len(drawn))]
+    traces += [
+        charts.marks(
+            scale(values),
+            rows,
+            color=INK,
+            size=9,
+            symbol=symbol,
+            line={"width": 2 * (symbol != "circle")},
+        )
+        | charts.hover(f"{name}: {lineup.money(each)}" for each in values)
+        for name, (values, _, symbol) in points.items()
+    ]
+    return Chart(
+        "The spread of cost",
+        charts.rows_figure(traces, len(drawn), charts.axis(f"Cost ({scale.unit})", zeroline=False)),
+        "A shape is tallest at the costs that came up most often. The wider it is, the less sure"
+        " the cost.",
+        [
+            Key("On paper", INK, "ring"),
+            Key("On average", INK, "dot"),
+            Key("19 in 20 under", INK, "tick"),
+        ],
+        rows=[*map(lineup.cell, drawn)],
+    )
+
+
+def _mean_against_risk(lineup: Lineup, outcomes: list[Record]) -> Chart:
+    costs = np.array([[each["cost"][name] for name in ("mean", "p95")] for each in outcomes])
+    scale = charts.money_scale(costs, lineup.case.currency)
+    x, y = (scale(column) for column in costs.T)
+    texts = (
+        f"{name}: {lineup.money(mean)} on average, 19 in 20 under {lineup.money(high)}"
+        for name, (mean, high) in zip(lineup.names, costs, strict=True)
+    )
+    chosen, white = slice(lineup.chosen, lineup.chosen + 1), {"color": "#fff", "width": 1}
+    traces = [
+        charts.marks(x, y, size=13, color=PALE, line=white) | charts.hover(texts),
+        charts.marks(x[chosen], y[chosen], size=13, color=ACCENT, line=white),
+    ]
+    span = np.maximum(np.ptp(costs, axis=0), 1e-4 * np.abs(costs).max())
+    where = (costs - costs.min(axis=0)) / span
+    labels = [
+        {"x": x[group[0]], "y": y[group[0]], "text": charts.label(_names(lineup, group))}
+        | (
+            {"xanchor": "left", "xshift": 12}
+            if where[group[0], 0] < 0.6
+            else {"xanchor": "right", "xshift": -12}
+        )
+        for group in _crowds(where, lineup.drawn)
+    ]
+    ends = np.array([costs.min(axis=0) - 0.1 * span, costs.max(axis=0) + 0.1 * span]).T
+    across, up = (
+        charts.axis(f"{title} ({scale.unit})", range=scale(pair), zeroline=False)
+        for title, pair in zip(("Average cost", "19 in 20 under"), ends, strict=True)
+    )
+    return Chart(
+        "Average cost against risk",
+        charts.figure(traces, across, up, 380, annotations=labels),
+        "Further left is cheaper on average, and further down is cheaper in a bad future.",
+        [Key(lineup.tag.capitalize(), ACCENT, "dot")] if lineup.tag else [],
+    )
+
+
+def _crowds(where: Floats, plans: list[int]) -> Iterator[list[int]]:
+    """Plans so close that their labels would overlap share one. Its place is the first plan's."""
+    left = sorted(plans, key=lambda at: -where[at, 0])
+    while left:
+        crowd = [at for at in left if (abs(where[at] - where[left[0]]) < (0.08, 0.06)).all()]
+        left = [at for at in left if at not in crowd]
+        yield crowd if where[crowd[0], 0] < 0.6 else crowd[::-1]
+
+
+def _names(lineup: Lineup, plans: list[int]) -> str:
+    """From left to right would be hard to read, so they are in their usual order."""
+    names = [lineup.names[at] for at in sorted(plans)]
+    if len(names) > 1 and all(name.startswith("Plan ") for name in names):
+        return "Plans " + listed(name.removeprefix("Plan ") for name in names)
+    return listed(names)
+
+
+def bad_future(lineup: Lineup, simulation: Simulation, outcome: Record) -> list[Figure]:
+    high = Figure("In a bad future", lineup.money(outcome["cost"]["p95"]), "19 in 20 cost less")
+    return [high] if simulation.runs >= _LEAST_RUNS and outcome["cost"]["sd"] else []
+
+
+def settings(simulation: Simulation) -> list[tuple[str, str]]:
+    return [
+        ("Simulated futures (runs)", f"{simulation.runs:,}, under the {simulation.policy} policy"),
+        ("Seed of the random draws", str(simulation.seed)),
+    ]
+
+
+def warnings(simulation: Simulation) -> list[str]:
+    done = counted(simulation.runs, "future")
+    if simulation.runs < simulation.runs_asked:
+        return [f"The simulation stopped early, after {done} of {simulation.runs_asked:,}."]
+    few = simulation.runs < _LEAST_RUNS and simulation.plans[0].network.uncertain
+    return [f"With only {done}, little can be said about risk."] * few

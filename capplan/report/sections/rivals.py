@@ -1,0 +1,89 @@
+"""Plans side by side."""
+
+from collections.abc import Iterator, Sequence
+
+from capplan.prose import differences, option_name, period_name
+from capplan.report import charts
+from capplan.report.blocks import Block, Cell, Chart, Key, Table
+from capplan.report.colours import INK
+from capplan.report.sections.lineup import Lineup
+from capplan.words import percent
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def sentence(text: str) -> str:
+    return f"{capitalised(text)}."
+
+
+def change(lineup: Lineup, cost: float, base: float) -> Cell:
+    """Such as `+$1.20 million` above `+0.7%`."""
+    if abs(cost - base) <= 1e-9 * abs(base):
+        return Cell("the same")
+    sign = "+" if cost > base else "-"
+    share = sign + percent(abs(cost / base - 1)) if base else ""
+    return Cell(sign + lineup.money(abs(cost - base)), note=share)
+
+
+def plans_table(lineup: Lineup, notes: Sequence[str] = (), base: int = 0) -> Table:
+    first = lineup.plans[base]
+    rows: list[list[str | Cell]] = [
+        [
+            lineup.cell(at, notes[at] if notes else ""),
+            sentence(
+                f"builds {plan.describe()}"
+                if at == base
+                else "; ".join(differences(plan, first)) or "the same"
+            ),
+            lineup.money(plan.cost),
+            "–" if at == base else change(lineup, plan.cost, first.cost),
+        ]
+        for at, plan in enumerate(lineup.plans)
+    ]
+    name = lineup.names[base].lower()
+    headers = ["Plan", f"How it differs from {name}", "Cost on paper", f"Against {name}"]
+    return Table("", headers, rows, labels=2, marked=lineup.chosen)
+
+
+def extra_costs(lineup: Lineup, base: str, limit: float | None = None) -> Chart:
+    """Against the first plan, since bars from zero would all look alike."""
+    first = lineup.plans[0].cost
+    costs = [lineup.plans[at].cost for at in lineup.drawn]
+    extras, room = [cost - first for cost in costs], [] if limit is None else [limit - first]
+    scale = charts.money_scale([*extras, *room], lineup.case.currency)
+    texts = (change(lineup, cost, first).text for cost in costs)
+    traces = [charts.row_bars(scale(extras), lineup.drawn_colours, texts)]
+    x = charts.axis(f"More than {base} ({scale.unit})")
+    return Chart(
+        f"Cost against {base}",
+        charts.rows_figure(traces, len(costs), x, shapes=[*map(charts.upright, scale(room))]),
+        legend=[Key("The end of the band", INK, "dashed")] * len(room),
+        rows=[
+            lineup.cell(at, lineup.money(cost))
+            for at, cost in zip(lineup.drawn, costs, strict=True)
+        ],
+    )
+
+
+def builds_by_plan(lineup: Lineup) -> Iterator[Block]:
+    layout = lineup.layout
+    schedules = [dict(lineup.plans[at].schedule) for at in lineup.drawn]
+    rows: list[list[str | Cell]] = [
+        [
+            Cell(option_name(layout, option), lineup.colours[layout.option_facility[option]]),
+            *(
+                period_name(layout, schedule[option]) if option in schedule else "–"
+                for schedule in schedules
+            ),
+        ]
+        for option in sorted(set().union(*schedules))
+    ]
+    if rows and len(schedules) > 1:
+        yield Table(
+            f"What each {lineup.noun} builds",
+            ["Build", *(lineup.names[at] for at in lineup.drawn)],
+            rows,
+            "The period in which it is ordered. A dash means that it is not built.",
+        )
