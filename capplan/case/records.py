@@ -4,6 +4,7 @@ import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 
+from capplan.case import limits
 from capplan.case.draft import Entry, Record, is_note
 from capplan.case.grids import Grid
 from capplan.case.schema import columns
@@ -13,6 +14,7 @@ from capplan.errors import Fault
 from capplan.words import listed
 
 _NUMERIC = re.compile(r"[-\[]?\d[\d.,e% ]*\]?")
+_TITLE_ROWS = 100
 _SETTINGS = {*columns(""), "capplan"}
 _OPENS = re.compile(r"(?i)\[|(uniform|triangular|normal|lognormal|monthly) ?\(")
 
@@ -20,7 +22,7 @@ _OPENS = re.compile(r"(?i)\[|(uniform|triangular|normal|lognormal|monthly) ?\(")
 def find_header(grid: Grid, table: str) -> int | None:
     """The first row with two of the table's headings or, failing that, with one."""
     single = None
-    for row, cells in enumerate(grid.rows):
+    for row, cells in enumerate(grid.rows[:_TITLE_ROWS]):
         count = len({_column_of(cell, table) for cell in cells} - {None})
         if count > 1:
             return row
@@ -51,6 +53,7 @@ def table_records(grid: Grid, table: str, faults: list[Fault]) -> list[Record] |
     """None if there are rows but no header."""
     if not grid.rows:
         return []
+    _check_size(grid)
     _mend(grid)
     if (header := find_header(grid, table)) is None:
         wanted = listed(list(columns(table))[:3])
@@ -97,6 +100,15 @@ def table_records(grid: Grid, table: str, faults: list[Fault]) -> list[Record] |
     return records
 
 
+def _check_size(grid: Grid) -> None:
+    if len(grid.rows) > limits.ROWS + _TITLE_ROWS:
+        message = f"This has {len(grid.rows):,} rows; the limit is {limits.ROWS:,}. Merge some."
+        raise limits.refusal(grid.place(), message)
+    # Short rows count as full ones, since each is read under every heading.
+    if len(grid.rows) * max(map(len, grid.rows), default=0) > limits.CASE_FILE.cells:
+        raise limits.too_many_cells(grid.path, limits.CASE_FILE)
+
+
 def _is_needed(heading: str, table: str) -> bool:
     name = _column_of(heading, table)
     return bool(name and (name != keyword(heading) or columns(table)[name].required)) or (
@@ -106,6 +118,7 @@ def _is_needed(heading: str, table: str) -> bool:
 
 def settings_record(grid: Grid, faults: list[Fault]) -> Record:
     """Settings down the rows, each with its value beside it; or across, with one row of values."""
+    _check_size(grid)
     _mend(grid)
     if len(grid.rows) > 1:
         above, last = ([keyword(text) for text in cells if text] for cells in grid.rows[-2:])

@@ -72,10 +72,12 @@ def _plain(node: Node) -> object:
 
 def compose(text: str, path: Path) -> Node:
     """The one document. It is built from events, so that a limit stops it as it grows."""
+    if text.count(",") + text.count("\n") > limits.CASE_FILE.cells:  # each value ends in one
+        raise limits.too_many_cells(path, limits.CASE_FILE)
     document = Node([], str(path))
     stack: list[tuple[Node, str | None]] = [(document, None)]
     anchors: dict[str | None, Node] = {}
-    values = aliased = 0
+    aliased = 0
     for event in _events(text, path):
         place = f"{path}, line {event.start_mark.line + 1}"
         if isinstance(event, yaml.ScalarEvent):
@@ -100,12 +102,9 @@ def compose(text: str, path: Path) -> Node:
             aliased += node.size
         else:
             continue
-        values += 1
         if aliased > limits.ALIASED_VALUES:
             message = f"Aliases stand for more than {limits.ALIASED_VALUES:,} values, the limit."
             raise refusal(place, f"{message} Write the rows out, or put them in a CSV file.")
-        if values > limits.CASE_FILE.cells:
-            raise limits.too_many_cells(path, limits.CASE_FILE)
         if isinstance(node.value, str):
             node.size = 1 + len(node.value) // 20  # an alias of long text counts as many values
         stack[-1][0].value.append(node)

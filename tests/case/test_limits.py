@@ -57,6 +57,11 @@ def test_too_many_cells_are_refused_in_every_carrier(tmp_path, monkeypatch):
         assert "more than 4 cells" in faults(source)[0]
 
 
+def test_a_long_or_ragged_table_is_refused_before_its_rows_are_read(tmp_path):
+    assert "the limit is 200,000" in only_fault(folder(tmp_path, routes="a\n" * 201_000))
+    assert "cells" in only_fault(folder(tmp_path, routes="from,to," * 2000 + "\na" * 2000))
+
+
 def test_default_routes_count_towards_the_size_of_the_model():
     case = tiny()
     case["sources"] = [{"name": f"s{n}", "generation": 1} for n in range(1000)]
