@@ -1,7 +1,7 @@
 """How do the scenarios differ?"""
 
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -157,7 +157,7 @@ def compare(
     while base in map(fold, case.scenario_names):
         base = f"({base})"
     outcomes = (
-        Outcome(name or base, answer)
+        Outcome(name or base, replace(answer))  # a copy from a worker has lost its write locks
         if isinstance(answer, Plan)
         else Outcome(name or base, error=answer)
         for name, answer in (dict.fromkeys(scenarios, unreached) | answers).items()

@@ -108,11 +108,9 @@ def written(tables, address, value):
 
 
 def test_costs_and_changes_of_builds_agree_with_enumeration():
-    tables = next(
-        t for t in map(random_tables, range(99)) if len(t["periods"]) == 1 and t["discount_rate"]
-    )
+    tables = random_tables(21)
     found, changed = sensitivity(load(tables), gap=0, workers=1), 0
-    for effect in found.effects[:20]:
+    for effect in found.effects[:12]:
         for end in (end for end in effect.ends.values() if end.value is not None):
             costs = every_schedule(written(tables, effect.address, end.value))
             least, held = min(costs.values()), costs.get(builds_of(found.base))

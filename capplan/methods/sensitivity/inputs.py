@@ -13,8 +13,9 @@ from capplan.network import Network
 # How far an input without a range of its own goes each way.
 SPREAD = 0.2
 # A column with more rows than this is varied in groups. Facilities are what a planner asks about.
+_FEW = 12
 _MOST_ROWS = {"facilities": 30, "options": 8, "routes": 8}
-_MOST_GROUPS = 12
+_MOST_GROUPS = {"facilities": 30, "options": 30}
 _GROUPS = {"composition": "*>{stream}", "outputs": "*>{stream}"}
 _GROUPS |= {"options": "{facility}>*", "routes": "*>{destination}"}
 
@@ -182,15 +183,14 @@ def _legal_part(network: Network, field: str, step: Floats) -> Floats:
 def _groups(table: str, rows: Sequence[Any], given: list[int]) -> Iterator[tuple[str, list[int]]]:
     """Keys as in an address, each with its rows: as fine as keeps the list readable."""
     groups: dict[str, list[int]] = defaultdict(list)
-    if len(given) <= _MOST_ROWS.get(table, _MOST_GROUPS):
+    if len(given) <= _MOST_ROWS.get(table, _FEW):
         groups = {rows[index].key: [index] for index in given}
     elif table in _GROUPS:
         for index in given:
             groups[_GROUPS[table].format_map(vars(rows[index]))].append(index)
-    if len(given) > 1 and (not groups or table == "sources" or len(groups) > _MOST_GROUPS):
-        # Waste tends to rise or fall everywhere at once.
-        yield "*", given
-    if len(groups) <= max(_MOST_ROWS.get(table, 0), _MOST_GROUPS):
+    if len(given) > 1 and (not groups or table == "sources" or len(groups) > _FEW):
+        yield "*", given  # waste, above all, tends to rise or fall everywhere at once
+    if len(groups) <= _MOST_GROUPS.get(table, _FEW):
         yield from groups.items()
 
 
@@ -199,11 +199,11 @@ def _key_words(table: str, key: str, row: Any) -> str:
     if table == "routes":
         if key == "*":
             return "on all routes"
-        return f"from {row.origin} " * whole + f"to {row.destination}"
+        return (f"from {row.origin} " if whole else "") + f"to {row.destination}"
     if key == "*":
         return "all streams" if table == "composition" else f"all {table}"
     if table == "options":
-        return row.facility + f" ({row.name})" * whole  # type: ignore[no-any-return]
+        return f"{row.facility} ({row.name})" if whole else str(row.facility)
     if table in ("composition", "outputs"):
         place = row.source if table == "composition" else row.facility
         return str(row.stream) + f" at {place}" * bool(whole and place)

@@ -113,7 +113,7 @@ def fewest_changes(
         program.integer[model.orders] = whole
         found = minimise(program, settings, clock.part(1 / 2))
         if found.values is not None:
-            flagged = [limits[at] for at in np.flatnonzero(found.values[flags] > 0.5)]
+            flagged = [limits[int(at)] for at in np.flatnonzero(found.values[flags] > 0.5)]
             tried = _mildest(model, flagged, settings, clock.part(2 / 3))
             best = min(best, tried, key=count)
         if found.status != "infeasible" and found.bound > PRICE * (count(best) - 0.5):

@@ -27,7 +27,7 @@ _MOST_NAMES = 4
 def conflict_words(limits: Sequence[Limit]) -> str:
     parts = [limit_words(list(group)) for _, group in groupby(limits, lambda limit: limit.kind)]
     dated = [limit.rows != NONE for limit in limits if limit.column != "max_builds"]
-    periods = np.flatnonzero(np.any(dated, axis=0)) if dated else []
+    periods = np.flatnonzero(np.any(dated, axis=0))
     when = f" in {periods_words(limits[0].network.layout, periods)}" if dated else ""
     if len(limits) > 1:
         return f"These limits conflict{when}: {'; '.join(parts)}."

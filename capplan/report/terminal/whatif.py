@@ -205,6 +205,8 @@ def _show_margins(margins: Sequence[Margin], case: Case) -> None:
             for margin in held[:_MOST_ROWS]
         ]
         table(["Limit", "Period", "Unit", "Saves", "Per tonne"], rows)
+        if case.discount_rate:
+            say("Savings are present values.", "dim")
         if len(held) > _MOST_ROWS:
             say(f"And {len(held) - _MOST_ROWS} more: {_REST}.", "dim")
     if steps := [margin for margin in margins if not margin.builds_held and margin.saving]:
