@@ -168,7 +168,7 @@ def _show_changes(found: Sensitivity) -> None:
             say("None of the inputs does." if sure else "No input was found to, in the time.")
         _some(changes)
     if failures := [f"{where}: {_remedy(end.error)}" for where, end in ends if end.error]:
-        heading("What leaves no plan at all")
+        heading("What leaves no plan at all, and what would mend it from there")
         _some(failures)
 
 
