@@ -13,6 +13,8 @@ from capplan.model.program import NONE, Curve, Program
 
 # Points closer than this share of a curve's length are one point.
 _NEAR = 1e-7
+# No tangent is drawn at a smaller share, where a solver could not tell the rate from none.
+_TRICKLE = 1e-6
 # A new tangent is at most this many times as steep as the last, or it would swamp the other costs.
 _STEEPER = 1e3
 # Where along a chord its distance from the curve is measured.
@@ -54,7 +56,7 @@ class Chords:
             least, most = points[[0, -1]]
             if not curve.concave:
                 # With a negative power, the tangent at 0 is vertical.
-                least, most = least / 100, _reach(curve, most)
+                least, most = max(least / 100, _TRICKLE * curve.most), _reach(curve, most)
             rate = min(max(values[curve.variable], least), most)
             if np.abs(np.append(points, 0) - rate).min() > _NEAR * curve.most:
                 self.points[index] = np.sort(np.append(points, rate))
@@ -98,6 +100,9 @@ def _pieces(curve: Curve, points: Floats) -> tuple[Floats, Floats, float]:
     rise = np.diff(slopes)
     crossings = np.divide(-np.diff(heights), rise, out=points[1:].copy(), where=rise > 0)
     corners = np.concatenate([[0], np.clip(crossings, points[:-1], points[1:]), [curve.most]])
+    if 0 < (first := points[0]) <= 2 * _TRICKLE * curve.most:
+        # Even this tangent would pay a closed plant a rebate, so the trickle gets a chord.
+        return np.insert(corners, 1, first), np.append(curve.at(first) / first, slopes), 0.0
     return corners, slopes, float(heights[0])
 
 

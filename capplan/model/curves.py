@@ -21,6 +21,8 @@ from capplan.words import percent
 
 # Solvers prove nothing finer than this, so a gap of 0 means this one.
 EXACT = 1e-9
+# How far a cap on cost may be passed once the pieces can get no closer to the curves.
+_SLIP = 1e-6
 # Quite different plans often cost nearly the same, and a small program can afford to tell which is
 # cheaper: it aims at this share of the gap.
 _FINER = 0.01
@@ -35,7 +37,7 @@ Solve = Callable[[Program, float, Clock, Floats | None], Solution]
 def minimise_curved(program: Program, solve: Solve, gap: float, clock: Clock) -> Solution:
     small = len(program.cost) <= _SMALL_VARIABLES and len(program.curves) <= _SMALL_CURVES
     aim = max(gap * _FINER if small else gap, EXACT)
-    best, bound, inner = Solution("stopped"), -math.inf, max(aim, 0.01)
+    best, bound, inner, proved = Solution("stopped"), -math.inf, max(aim, 0.01), False
     with clock.interruptible():
         chords = Chords(program, feasible_ranges(program, clock.part(1 / 10, 10.0)))
         while True:
@@ -50,13 +52,14 @@ def minimise_curved(program: Program, solve: Solve, gap: float, clock: Clock) ->
             bound = max(bound, found.bound)
             values = _without_dust(program, found.values[: len(program.cost)])
             refined = chords.refine(values)
-            if not refined or _fits(program, values):
+            if _fits(program, values, EXACT if refined else _SLIP):
                 best = _better(program, best, values)
             if (polished := _polished(program, values)) is not None:
                 best = _better(program, best, polished)
             left = _gap(best, bound)
             if left <= aim or (found.status == "optimal" and not refined and inner == aim):
-                return replace(best, status="optimal", bound=min(bound, best.objective))
+                proved = best.values is not None
+                break
             if clock.expired:
                 break
             if best.values is not None:
@@ -65,8 +68,10 @@ def minimise_curved(program: Program, solve: Solve, gap: float, clock: Clock) ->
                 announce(f"Solving: the best plan so far is within {percent(left)}", clock.used)
             # A close proof about rough pieces is wasted.
             inner = max(aim, min(inner, left / 30)) if refined else aim
-    best = replace(best, bound=min(bound, best.objective))
-    return replace(best, status="optimal") if _gap(best, bound) <= max(gap, EXACT) else best
+    proved = proved or _gap(best, bound) <= max(gap, EXACT)
+    return replace(
+        best, status="optimal" if proved else "stopped", bound=min(bound, best.objective)
+    )
 
 
 def feasible_ranges(program: Program, clock: Clock) -> Floats:
@@ -140,9 +145,10 @@ def _gross(program: Program, values: Floats) -> float:
     return max(abs(program.objective(values)), float(np.abs(curves).sum()), 1.0)
 
 
-def _fits(program: Program, values: Floats) -> bool:
+def _fits(program: Program, values: Floats, tolerance: float) -> bool:
     """Whether the rows that hold curves are kept on the true curves too."""
     if not (rows := [curve.row for curve in program.curves if curve.row != NONE]):
         return True
     most = program.row_upper[rows]
-    return bool(np.all(program.activity(values)[rows] <= most + EXACT * np.maximum(abs(most), 1)))
+    excess = (program.activity(values)[rows] - most) / np.maximum(abs(most), 1)
+    return bool(excess.max() <= tolerance)

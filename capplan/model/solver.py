@@ -33,7 +33,10 @@ def minimise(
     program: Program, settings: Settings, clock: Clock, start: Floats | None = None
 ) -> Solution:
     """`start` is a solution to begin from. A linear program's solution carries its prices."""
+    decisions = (program.integer & (program.lower < program.upper)).any()
     if program.curves:
+        if settings.solver == "cp-sat" and not decisions:
+            settings = replace(settings, solver="highs")  # as for any flows: CP-SAT picks builds
         return minimise_curved(
             program,
             lambda straight, gap, time, hint: minimise(
@@ -42,7 +45,7 @@ def minimise(
             settings.gap,
             clock,
         )
-    if not program.squares and not (program.integer & (program.lower < program.upper)).any():
+    if not program.squares and not decisions:
         return _linear(program, settings)
     program = program.copy()
     while True:

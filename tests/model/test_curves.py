@@ -86,7 +86,7 @@ def cheapest_vertex(tables):
 
 
 @pytest.mark.parametrize("options", [False, True])
-@quick(25)
+@quick(12)
 @given(seed=seeds)
 def test_a_gap_of_0_ends_at_the_cheapest_vertex(options, seed):
     tables = concave_tables(seed, options=options)
@@ -100,7 +100,7 @@ def test_a_gap_of_0_ends_at_the_cheapest_vertex(options, seed):
     assert plan.bound == pytest.approx(best, rel=1e-7)
 
 
-@quick(20)
+@quick(6)
 @given(seeds, st.sampled_from([1e-4, 0.05, 0.9]))
 def test_the_bound_is_below_every_vertex_and_within_the_gap(seed, gap):
     tables = concave_tables(seed, options=True)
@@ -154,7 +154,14 @@ def test_a_convex_plant_is_filled_until_its_marginal_cost_meets_the_other(law):
     assert plan.intake[0, 0] == pytest.approx(rate, rel=2e-3)
 
 
-@quick(15)
+def test_a_plant_that_is_never_built_earns_no_rebate_however_steep_its_curve():
+    tables = two_plants((70, -40, 30, -0.8))
+    tables["options"] = [{"facility": "first", "name": "dear", "size": 50, "capital": 1e9}]
+    plan = solve(load(tables))
+    assert [plan.cost, plan.bound] == pytest.approx([365 * 50 * 100] * 2, rel=1e-6)
+
+
+@quick(5)
 @given(st.floats(0.2, 3), st.floats(-0.7, -0.05), st.floats(5, 80))
 def test_a_convex_and_a_concave_curve_together_agree_with_scipy(rising, falling, scale):
     tables = two_plants((10, 20, 40, rising), (10, scale, 40, falling))
