@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Iterator
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from capplan.arrays import Flags, Floats, sum_by
+from capplan.arrays import Floats, sum_by
 from capplan.model.formulation import most_flow
 from capplan.network import Network, scale_charge
 from capplan.plan import Plan
@@ -54,8 +55,7 @@ def _minimums(best: Network, worst: Network) -> Iterator[str]:
 
 def _earnings(best: Network, _: Network) -> Iterator[str]:
     layout, uncertain = best.layout, _uncertain(best)
-    earns, first = (_least_onward(best) < 0).any(axis=2), len(layout.sources)
-    where = earns.any(axis=1)
+    where, first = np.asarray((_least_onward(best) < 0).any(axis=(1, 2))), len(layout.sources)
     where[:first] &= bool(uncertain & {"generation", "composition_share"})
     where[first:] &= ~layout.is_transfer & ("output_share" in uncertain)
     if where.any():
@@ -143,8 +143,8 @@ def _curve(network: Network, prefix: str) -> list[Floats]:
     return [getattr(network, f"{prefix}scale_{part}") for part in ("cost", "flow", "power")]
 
 
-def _names(names: Iterable[str], which: Flags) -> str:
-    chosen = [name for name, flag in zip(names, which, strict=True) if flag]
+def _names(names: Iterable[str], which: ArrayLike) -> str:
+    chosen = [name for name, flag in zip(names, np.asarray(which), strict=True) if flag]
     if len(chosen) > _MOST_NAMES:
         chosen[_MOST_NAMES - 1 :] = [f"{len(chosen) - _MOST_NAMES + 1} others"]
     return listed(chosen)

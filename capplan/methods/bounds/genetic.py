@@ -39,19 +39,13 @@ class Evolution:
     def choose_ends(self, network: Network, clock: Clock) -> dict[str, Network]:
         """Stages one and two. Only a cost curve can turn out cheaper at its dear end."""
         curved = {each.draw for each in network.estimates if "scale_" in each.field}
-        trial, swapped = None, set()
+        swapped: set[int] = set()
         if curved:
-            outcome = network.drawn(self.random.random(network.draws))
+            outcome = formulate(network.drawn(self.random.random(network.draws)))
             with suppress(TimeLimitError):
-                trial = self._evolve(formulate(outcome), _TRIAL_GENERATIONS, clock)
-        for draw in curved if trial else ():
-            assert trial
-            cheap, dear = (
-                Plan(_at_end(network, flipped, True), trial.ordered, trial.rates).cost
-                for flipped in (set(), {draw})
-            )
-            if dear < cheap:
-                swapped.add(draw)
+                if trial := self._evolve(outcome, _TRIAL_GENERATIONS, clock):
+                    cheap = _cost(trial, network, set())
+                    swapped = {draw for draw in curved if _cost(trial, network, {draw}) < cheap}
         return {"low": _at_end(network, swapped, True), "high": _at_end(network, swapped, False)}
 
     def search(self, model: Model, clock: Clock) -> tuple[Plan, dict[str, float]]:
@@ -67,7 +61,7 @@ class Evolution:
         if (founder := cheapest(blind, self.settings, clock)) is None:
             return None
         genome = Genome(model.network)
-        population = genome.random(self.random, _POPULATION)
+        population = self.random.random((_POPULATION, genome.size))
         population[0] = genome.of(founder)
         algorithm = GA(pop_size=_POPULATION, sampling=population, eliminate_duplicates=False)
         algorithm.setup(
@@ -83,6 +77,10 @@ class Evolution:
                     best = genome.plan(fittest.X)
                 announce("Evolving plans", min(algorithm.n_gen / generations, 1))
         return audited(best)
+
+
+def _cost(plan: Plan, network: Network, swapped: set[int]) -> float:
+    return Plan(_at_end(network, swapped, True), plan.ordered, plan.rates).cost
 
 
 def _at_end(network: Network, swapped: set[int], favourable: bool) -> Network:

@@ -1,7 +1,8 @@
 """A plan as genes from 0 to 1, which a whole population's arrays decode at once.
 
 An arc's gene is its claim on the waste that leaves its origin, so waste always balances. An
-option's gene says when it is ordered, if at all. The other limits may be broken.
+option's gene says when it is ordered, if at all. What a plant has no capacity for spills to the
+other arcs, or nearly every new build would be a broken limit. The other limits may be broken.
 """
 
 import numpy as np
@@ -14,6 +15,8 @@ from capplan.plan import Plan
 _IDLE = 0.25
 # An option's gene builds nothing up to here.
 _UNBUILT = 0.5
+# How many times waste that a full plant turns away is offered to the others.
+_SPILLS = 3
 # Breaches that add up to less than this share of the waste are rounding.
 _ROUNDING = 1e-8
 
@@ -28,9 +31,6 @@ class Genome:
         # The arcs that share out one stream at one node have one pile.
         self.pile = layout.arc_from * len(layout.streams) + layout.arc_stream
 
-    def random(self, random: np.random.Generator, count: int) -> Floats:
-        return random.random((count, self.size))
-
     def of(self, plan: Plan) -> Floats:
         layout = self.layout
         rank = (np.cumsum(layout.orderable, axis=1) - 0.5) * plan.ordered
@@ -39,12 +39,14 @@ class Genome:
         return np.append(builds, _IDLE + (1 - _IDLE) * self._shares(plan.rates))
 
     def plan(self, genes: Floats) -> Plan:
-        return Plan(self.network, self._ordered(genes[None])[0], self._flows(genes[None])[0][0])
+        ordered = self._ordered(genes[None])
+        return Plan(self.network, ordered[0], self._flows(genes[None], ordered)[0][0])
 
     def judge(self, genes: Floats) -> tuple[Floats, Floats]:
         """[plan]: the cost, and how far it breaks the limits: 0 or less if it keeps them."""
         network, layout = self.network, self.layout
-        ordered, (rates, intake) = self._ordered(genes), self._flows(genes)
+        ordered = self._ordered(genes)
+        rates, intake = self._flows(genes, ordered)
         carried = sum_by(layout.arc_route, rates.swapaxes(0, 1), len(layout.routes)).swapaxes(0, 1)
         haul = network.haul * carried + network.scale_at_routes(carried)
         gate = (network.cost - network.revenue) * intake + network.scale_at_facilities(intake)
@@ -74,9 +76,8 @@ class Genome:
         spent = (network.capital * ordered).sum(axis=1)
         shares = [each / np.maximum(waste, 1) for each in rates]
         shares += [built - network.max_builds, spent / np.maximum(network.budget, 1e-9) - 1]
-        return np.sum(
-            [np.maximum(each, 0).reshape(len(each), -1).sum(axis=1) for each in shares], 0
-        )
+        sums = [np.maximum(each, 0).reshape(len(each), -1).sum(axis=1) for each in shares]
+        return np.asarray(sum(sums))
 
     def _ordered(self, genes: Floats) -> Flags:
         """[plan, option, period]"""
@@ -85,18 +86,33 @@ class Genome:
         rank = np.ceil(when * orderable.sum(axis=1))
         return np.asarray(orderable & (np.cumsum(orderable, axis=1) == rank[:, :, None]))
 
-    def _flows(self, genes: Floats) -> tuple[Floats, Floats]:
+    def _flows(self, genes: Floats, ordered: Flags) -> tuple[Floats, Floats]:
         """[plan, arc, period] and [plan, facility, period]"""
+        layout = self.layout
+        claims = genes[:, self.options :].reshape(len(genes), *self.shape).swapaxes(0, 1)
+        claims = np.maximum(claims - _IDLE, 0)
+        capacity = self.network.capacity_with(ordered).swapaxes(0, 1)
+        shares, full = self._shares(claims), capacity == 0
+        rates, intake = self._passed_on(shares)
+        for _ in range(_SPILLS):
+            over = intake > capacity * (1 + _ROUNDING / 100)
+            if not over.any():
+                break
+            full |= over
+            kept = np.divide(capacity, intake, out=np.ones(over.shape), where=over)[layout.arc_to]
+            spilt = sum_by(self.pile, shares * (1 - kept), layout.leaves.size)[self.pile]
+            shares = shares * kept + spilt * self._shares((claims + 1e-9) * ~full[layout.arc_to])
+            rates, intake = self._passed_on(shares)
+        return rates.swapaxes(0, 1), intake.swapaxes(0, 1)
+
+    def _passed_on(self, shares: Floats) -> tuple[Floats, Floats]:
+        """[arc, plan, period] and [facility, plan, period]"""
         network, layout = self.network, self.layout
         first = len(layout.sources)
-        claims = genes[:, self.options :].reshape(len(genes), *self.shape).swapaxes(0, 1)
-        shares = self._shares(np.maximum(claims - _IDLE, 0))
         leaving = np.zeros((*layout.leaves.shape, *shares.shape[1:]))
         leaving[:first] = network.supply[:, :, None]
-        rates, intake = (
-            np.zeros(shares.shape),
-            np.zeros((len(layout.facilities), *shares.shape[1:])),
-        )
+        rates = np.zeros(shares.shape)
+        intake = np.zeros((len(layout.facilities), *shares.shape[1:]))
         for index in layout.downstream:
             arcs, outputs = layout.arc_to == index, layout.output_facility == index
             streams = layout.arc_stream[arcs]
@@ -106,7 +122,7 @@ class Genome:
                 leaving[first + index] = sum_by(streams, rates[arcs], len(layout.streams))
             made = network.output_share[outputs, None] * intake[index]
             leaving[first + index, layout.output_stream[outputs]] = made
-        return rates.swapaxes(0, 1), intake.swapaxes(0, 1)
+        return rates, intake
 
     def _shares(self, claims: Floats) -> Floats:
         """[arc, ...]: of its pile. A pile that no arc claims is shared equally."""

@@ -110,9 +110,9 @@ def solve_ends(
         else:
             step(second, formulate, _with_grace(clock))
     except InfeasibleError as error:
-        said = [_priced(first, plans[first]), f"The second step, at the {END_WORDS[second]} end,"]
-        said.append("fails: it is tied to the first, as it is not under" if tied else "fails.")
-        said += ["--method corners."] * tied + [error.reason]
+        said = [_priced(first, plans[first]), _failed("second", second)]
+        said += ["It is tied to the first; --method corners has no such tie."] * tied
+        said.append(error.reason)
         raise InfeasibleEndError(" ".join(said), error.shortfalls, second, plans) from None
     except TimeLimitError as error:
         said = [_priced(first, plans[first]), f"The {END_WORDS[second]} end is unsolved."]
@@ -121,7 +121,7 @@ def solve_ends(
 
 
 def _with_grace(clock: Clock) -> Clock:
-    return Clock(_GRACE_SECONDS) if clock.expired else clock
+    return Clock(_GRACE_SECONDS) if clock.interrupted else clock
 
 
 def _certified(found: Plan, best: Plan, gap: float) -> Plan:
@@ -138,14 +138,19 @@ def _first_failed(
     """The other end is still worth knowing."""
     plans, said = {}, f"The {END_WORDS[other]} end was not solved in time."
     with suppress(TimeLimitError):
-        if plan := cheapest(formulate(network), settings, _with_grace(clock)):
+        # The explanation may have used up the time.
+        if plan := cheapest(formulate(network), settings, Clock(max(clock.left, _GRACE_SECONDS))):
             plans, said = {other: plan}, _priced(other, plan)
         else:
             said = f"Even taken by itself, the {END_WORDS[other]} end has no plan."
-    reason = f"{said} The first step, at the {END_WORDS[end]} end, fails. {error.reason}"
+    reason = " ".join([said, _failed("first", end), error.reason])
     return InfeasibleEndError(reason, error.shortfalls, end, plans)
 
 
+def _failed(step: str, end: str) -> str:
+    return f"The {step} step, at the {END_WORDS[end]} end, fails."
+
+
 def _priced(end: str, plan: Plan) -> str:
-    which = "cheapest plan" if plan.status == "optimal" else "best plan found"
+    which = "cheapest plan" if plan.status == "optimal" else "plan found"
     return f"At the {END_WORDS[end]} end the {which} costs {money(plan.cost, plan.case.currency)}."
