@@ -42,6 +42,13 @@ class Table:
     marked: int | None = None
     folded: bool = False
 
+    @property
+    def widest_figure(self) -> int:
+        """The letters in the longest word among the figures, which a column must have room for."""
+        cells = (each for row in (self.headers, *self.rows) for each in row[self.labels :])
+        texts = (each if isinstance(each, str) else each.text for each in cells)
+        return max((len(word) for text in texts for word in text.split()), default=0)
+
 
 class Key(NamedTuple):
     """An entry in a chart's legend."""
@@ -96,10 +103,11 @@ Block = Text | Bullets | Table | Chart | Panels | Switch
 
 
 def switch(view: Callable[..., Iterable[Block]], *choices: Choice) -> list[Block]:
-    """Call `view` with an index for each choice. If no view shows anything, there is no block."""
+    """Call `view` with an index for each choice. If all the views agree, no choice is offered."""
     indexes = product(*(range(len(choice.labels)) for choice in choices))
     views = {each: list(view(*each)) for each in indexes}
-    return [Switch(choices, views)] if any(views.values()) else []
+    first, *others = views.values()
+    return first if all(each == first for each in others) else [Switch(choices, views)]
 
 
 @dataclass(frozen=True)
@@ -132,5 +140,7 @@ class Opening:
     settings: Sequence[tuple[str, str]]
     case: Case | None
     warnings: Sequence[str] = ()
+    # What the words of the answer mean.
+    terms: str = ""
     # The number of the one plan whose simulated weeks the workbook holds. None for every plan's.
     weeks_of: int | None = None

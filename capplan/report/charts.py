@@ -87,7 +87,7 @@ def rows_figure(traces: Iterable[Record], count: int, x: Record, **more: Any) ->
     return figure(
         traces,
         {**x, "automargin": False},
-        {"range": [count - 0.71, -0.71], "visible": False},
+        {"range": [count - 0.7, -0.7], "visible": False},
         count * ROW_HEIGHT + _AXIS_HEIGHT,
         margin={"l": 16, "r": 16, "t": 0, "b": _AXIS_HEIGHT},
         barmode="overlay",
@@ -117,8 +117,12 @@ def columns(heights: Sequence[float | None], colour: str, texts: Iterable[str]) 
 
 
 def hatched(colour: str | list[str]) -> Record:
-    pattern = {"shape": "/", "fgcolor": colour, "bgcolor": "#fff", "size": 7, "solidity": 0.45}
-    return {"color": colour, "pattern": pattern | {"fgopacity": 1}}
+    pattern = {"shape": "/", "fgcolor": colour, "bgcolor": "#fff", "size": 6, "solidity": 0.22}
+    return {
+        "color": colour,
+        "line": {"color": colour, "width": 1},
+        "pattern": pattern | {"fgopacity": 1},
+    }
 
 
 def line(values: Sequence[float | None], colour: str, **more: Any) -> Record:

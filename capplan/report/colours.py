@@ -6,7 +6,8 @@ INK, QUIET, ACCENT, PALE, AMBER = "#1f2a30", "#56646c", "#1f4e5f", "#9db4bc", "#
 # From Okabe and Ito's palette.
 _ANY_WASTE = "#d55e00"
 _SORTED_WASTE = ("#0072b2", "#009e73", "#cc79a7", AMBER, "#56b4e9")
-_KINDS = {"landfill": "#6b5234", "transfer": "#858a9c"}
+TRANSFER = "#858a9c"
+_KINDS = {"landfill": "#6b5234", "transfer": TRANSFER}
 
 
 def facility_colours(layout: Layout) -> list[str]:

@@ -4,7 +4,7 @@ from capplan.methods.alternatives.result import METHODS, Alternatives
 from capplan.prose import proof
 from capplan.report.blocks import Figure, Opening, Section
 from capplan.report.sections import band, basis, rivals
-from capplan.report.sections.costs import cost_note
+from capplan.report.sections.costs import ON_PAPER, cost_note
 from capplan.report.sections.details import details
 from capplan.report.sections.lineup import Lineup
 from capplan.words import counted, percent
@@ -31,6 +31,7 @@ def opening(found: Alternatives) -> Opening:
         rivals.plans_table(lineup),
         basis.settings(best, ("Method", f"{METHODS[found.method]}, varying {found.vary}")),
         best.case,
+        terms=f"{ON_PAPER} The band is every plan that is nearly as cheap as plan 1.",
     )
 
 

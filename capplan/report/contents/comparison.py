@@ -3,7 +3,7 @@
 from capplan.methods.compare import Comparison, Outcome
 from capplan.report.blocks import Block, Cell, Figure, Opening, Section, Table
 from capplan.report.sections import basis, rivals
-from capplan.report.sections.costs import cost_note
+from capplan.report.sections.costs import ON_PAPER, cost_note
 from capplan.report.sections.details import details
 from capplan.report.sections.lineup import Lineup
 from capplan.words import counted, listed, money, percent
@@ -38,6 +38,7 @@ def opening(comparison: Comparison) -> Opening:
         basis.settings(worst, count, case=case) if worst else [count, basis.VERSION],
         case,
         [f"Time ran out, so a cheaper plan may exist for {listed(unproved)}."] * bool(unproved),
+        ON_PAPER,
     )
 
 
@@ -57,8 +58,8 @@ def sections(comparison: Comparison) -> list[Section]:
         Section(
             "scenarios",
             "The scenarios side by side",
-            f"A scenario is a set of changes to the case, and {base.name} is the case as it is. Each"
-            " has its own cheapest plan, made as if that scenario were known in advance.",
+            f"A scenario is a set of changes to the case, and {base.name} is the case as it is."
+            " Each has its own cheapest plan, made as if that scenario were known in advance.",
             blocks,
         ),
         *(details(lineup) if lineup.plans else []),

@@ -32,6 +32,7 @@ def opening(hedge: Hedge) -> Opening:
         ),
         hedge.case,
         risk.warnings(simulation),
+        f"The plan from solve is the cheapest on paper. {risk.TERMS}",
     )
 
 
@@ -42,8 +43,7 @@ def sections(hedge: Hedge) -> list[Section]:
         Section(
             "plans",
             "The plans",
-            "The plan from solve is the cheapest on paper, with every figure at its average. A hedged"
-            " plan is chosen with the uncertainty in view.",
+            "A hedged plan is one that is chosen with the uncertainty in view.",
             [rivals.plans_table(lineup), Text(" ".join(hedge.basis), "note")],
         ),
         risk.risk(lineup, simulation, outcomes),

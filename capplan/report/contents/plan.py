@@ -6,7 +6,7 @@ from capplan.report.blocks import Opening, Section
 from capplan.report.colours import facility_colours
 from capplan.report.sections import basis
 from capplan.report.sections.building import builds
-from capplan.report.sections.costs import cost_note, key_figures
+from capplan.report.sections.costs import ON_PAPER, cost_note, key_figures
 from capplan.report.sections.details import details
 from capplan.report.sections.lineup import Lineup
 from capplan.words import money
@@ -20,12 +20,12 @@ def opening(plan: Plan) -> Opening:
         [
             f"It costs {money(plan.cost, plan.case.currency)} {cost_note(plan)}.",
             proof(plan),
-            "All this is on paper: with every figure at its average.",
         ],
         key_figures(plan),
         builds(plan, facility_colours(plan.network.layout)),
         basis.settings(plan, *([("Plan file", plan.file.name)] if plan.file else [])),
         plan.case,
+        terms=ON_PAPER,
     )
 
 

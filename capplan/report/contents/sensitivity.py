@@ -12,7 +12,7 @@ from capplan.report.blocks import Block, Cell, Chart, Figure, Key, Opening, Sect
 from capplan.report.colours import ACCENT, AMBER
 from capplan.report.sections import basis
 from capplan.report.sections.building import schedule
-from capplan.report.sections.costs import cost_note
+from capplan.report.sections.costs import ON_PAPER, cost_note
 from capplan.report.sections.lineup import Lineup
 from capplan.report.sections.rivals import capitalised, change, sentence
 from capplan.words import counted, listed, money, number
@@ -51,6 +51,7 @@ def opening(found: Sensitivity) -> Opening:
         basis.settings(base),
         base.case,
         [unfinished] * bool(found.unfinished or found.unpriced),
+        f"{ON_PAPER} The swing is how far the cost moves over one input's range.",
     )
 
 
@@ -62,15 +63,15 @@ def sections(found: Sensitivity) -> list[Section]:
             "inputs",
             "Which inputs matter",
             "One input at a time is moved to the low and to the high end of its range, and the"
-            " cheapest plan is found again. The swing is how far the cost moves between the two.",
+            " cheapest plan is found again.",
             ranking,
         ),
         Section("changes", "What would change the plan", "", [*_changes(found)]),
         Section(
             "limits",
             "What easing a limit would save",
-            "These are the limits that the plan runs up against. Each is eased alone, and the saving"
-            " is over all the years of the plan.",
+            "These are the limits that the plan runs up against. Each is eased alone, and the"
+            " saving is over all the years of the plan.",
             [*_margins(found)],
         ),
         schedule(lineup),

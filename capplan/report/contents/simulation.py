@@ -39,6 +39,7 @@ def opening(simulation: Simulation) -> Opening:
         basis.settings(lineup.plans[simulation.baseline], *risk.settings(simulation)),
         lineup.case,
         [*risk.warnings(simulation), *broken],
+        risk.TERMS,
     )
 
 
@@ -70,7 +71,7 @@ def _sentences(lineup: Lineup, simulation: Simulation, outcome: Record) -> Itera
         sure = difference["mean_high"] is not None and difference["mean_high"] < 0
         yield (
             f"It saves {lineup.money(-difference['mean'])} against plan {simulation.baseline + 1},"
-            f" the cheapest on paper, {'which is more than' if sure else 'but that could be'} chance."
+            f" the cheapest on paper{'' if sure else ', but that could be chance'}."
         )
     if not lineup.plans[0].network.uncertain:
         yield "Nothing in the case varies, so every future is the same."

@@ -6,7 +6,7 @@ from capplan.methods.alternatives.result import METHODS
 from capplan.methods.study import Study
 from capplan.report.blocks import Figure, Opening, Section
 from capplan.report.sections import band, basis, risk, rivals, strain
-from capplan.report.sections.costs import key_figures
+from capplan.report.sections.costs import ON_PAPER, key_figures
 from capplan.report.sections.details import details
 from capplan.report.sections.lineup import Lineup
 from capplan.words import counted, percent
@@ -37,6 +37,7 @@ def opening(study: Study) -> Opening:
         _settings(study),
         lineup.case,
         _warnings(study),
+        risk.TERMS if simulation else ON_PAPER,
         weeks_of=study.recommended + 1,
     )
 

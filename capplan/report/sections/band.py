@@ -11,7 +11,7 @@ from capplan.report.sections.building import period_headers
 from capplan.report.sections.lineup import Lineup
 from capplan.words import number, percent
 
-_VERDICTS = {"must": "Must", "choice": "Choice", "ruled out": "Ruled out"}
+_MOST_OPEN = 12
 
 
 def alternatives(lineup: Lineup, found: Alternatives, notes: Sequence[str] = ()) -> Section:
@@ -28,8 +28,8 @@ def alternatives(lineup: Lineup, found: Alternatives, notes: Sequence[str] = ())
         "alternatives",
         "Other plans that cost nearly the same",
         "A model leaves things out, such as what the neighbours will say, so a slightly dearer plan"
-        f" may be the better one. The band is every plan that costs up to {lineup.money(found.limit)}"
-        " on paper, that is, with every figure at its average.",
+        " may be the better one. The band is every plan that costs up to"
+        f" {lineup.money(found.limit)} on paper.",
         blocks,
     )
 
@@ -57,16 +57,16 @@ def _standings(lineup: Lineup, found: Alternatives) -> Iterator[Block]:
         rows.append(
             [
                 lineup.facility(lineup.layout.facilities.index(name)),
-                _verdict(site),
-                "; ".join(f"{each.option}: {_verdict(each).lower()}" for each in options),
+                rivals.capitalised(_verdict(site)),
+                "; ".join(f"{each.option}: {_verdict(each)}" for each in options),
             ]
         )
     yield Table(
         "Musts and choices",
         ["Site", "Building here", "Its options"],
         rows,
-        "A must is built by every plan in the band, and what is ruled out by none. A choice is built"
-        " by some, so it can be settled on other grounds than cost.",
+        "A must is built by every plan in the band, and what is ruled out by none. A choice is"
+        " built by some, so it can be settled on other grounds than cost.",
         labels=3,
     )
     if not all(each.proved for each in found.standings):
@@ -78,7 +78,9 @@ def _standings(lineup: Lineup, found: Alternatives) -> Iterator[Block]:
 
 
 def _verdict(standing: Standing) -> str:
-    return _VERDICTS[standing.verdict] + " (not proved)" * (not standing.proved)
+    when = f", ordered in period {standing.period}" * bool(standing.period)
+    when *= standing.verdict == "must"
+    return standing.verdict + when + " (not proved)" * (not standing.proved)
 
 
 def _ranges(lineup: Lineup, found: Alternatives) -> Iterator[Block]:
@@ -94,6 +96,7 @@ def _ranges(lineup: Lineup, found: Alternatives) -> Iterator[Block]:
             rows,
             "The least and the most intake of any plan in the band, with its capacity below."
             + " A star means not proved: time ran out, so the true range may be wider." * unproved,
+            folded=len(rows) > _MOST_OPEN,
         )
 
 

@@ -10,7 +10,7 @@ from capplan.version import __version__
 from capplan.words import counted, percent
 
 VERSION = ("Version", f"capplan {__version__}")
-_MOST_OPEN, _MOST_ROWS = 12, 1000
+_MOST_OPEN, _MOST_ROWS = 25, 1000
 _TITLES = {
     "periods": "Periods",
     "sources": "Sources of waste",
@@ -66,7 +66,7 @@ def _assumptions(case: Case) -> Iterator[Block]:
             folded = len(rows) > _MOST_OPEN
             yield Table(
                 f"{words} ({counted(len(rows), 'row')})" if folded else words,
-                ["Name", "As given"],
+                ["Name", "As the case gives it"],
                 rows[:_MOST_ROWS],
                 cut * (len(rows) > _MOST_ROWS),
                 labels=2,

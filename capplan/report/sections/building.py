@@ -37,9 +37,9 @@ def builds(plan: Plan, colours: list[str]) -> Table:
     layout = plan.network.layout
     rows: list[list[str | Cell]] = [
         [
-            Cell(build["facility"], colours[layout.option_facility[option]], build["option"]),
-            build["period"],
-            build["in_service"],
+            Cell(option_name(layout, option), colours[layout.option_facility[option]]),
+            period_name(layout, period),
+            period_name(layout, layout.periods.index(build["in_service"])),
             _adds(plan, option, period),
             money(build["capital"], plan.case.currency),
         ]
@@ -122,7 +122,7 @@ def _stack(lineup: Lineup, index: int) -> Chart:
     heights = np.where(unlimited, plan.intake, plan.capacity)
     shown = np.flatnonzero(heights.any(axis=1) & ~layout.is_transfer).tolist()
     traces, legend = [], []
-    for at in sorted(shown, key=lambda at: (unlimited[at].any(), layout.is_landfill[at])):
+    for at in sorted(shown, key=lambda at: (unlimited[at].any(), *layout.accepts[at])):
         name, colour = layout.facilities[at], lineup.colours[at]
         for cells, measure in ((~unlimited[at], "capacity"), (unlimited[at], "intake")):
             if heights[at, cells].any():
@@ -158,7 +158,7 @@ def _intakes(lineup: Lineup, index: int) -> Table:
         if not most:
             return "–"
         if np.isinf(most):
-            return Cell(number(intake), note="no limit")
+            return Cell(number(intake), note="no limit on rate")
         text = f"{number(intake)} of {number(most)}"
         return Cell(text, lineup.colours[facility], share=intake / most)
 

@@ -11,12 +11,13 @@ from capplan.report.sections.building import period_headers
 from capplan.report.sections.lineup import Lineup
 from capplan.words import counted, money, number, percent
 
+ON_PAPER = "“On paper” means with every figure of the case at its average."
 # One hue for what is paid and another for what comes back, and neither is a facility's.
 KINDS = {
     "capital": ("Capital", "building", "#143642"),
     "fixed": ("Fixed", "paid yearly, whatever the tonnage", "#33697c"),
-    "operating": ("Operating", "paid on each tonne taken in", "#7ba3b0"),
-    "haul": ("Haul", "transport", "#c0d5db"),
+    "operating": ("Operating", "paid on each tonne taken in", "#c0d5db"),
+    "haul": ("Haul", "transport", "#7ba3b0"),
     "revenue": ("Revenue", "sales of materials and energy", "#b8962e"),
     "salvage": ("Salvage", "plant life left at the end", "#e8d796"),
 }
@@ -53,7 +54,7 @@ def _view(plan: Plan) -> Iterator[Block]:
     yield Chart(
         "Cost by kind and period",
         charts.figure(traces, x, y, barmode="relative"),
-        "What lies below zero comes back." * any((each < 0).any() for each in kinds.values()),
+        "Below zero is money that comes back." * any((each < 0).any() for each in kinds.values()),
         [Key(KINDS[kind][0], KINDS[kind][2]) for kind in kinds],
     )
 

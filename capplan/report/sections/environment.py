@@ -42,7 +42,7 @@ def _emissions(plan: Plan) -> Iterator[Chart]:
         scale = charts.scale(plan.emissions, "* t CO2e a year")
         yield _against(
             plan,
-            ("Emissions", "Greenhouse gases, as the carbon dioxide that warms as much.", "Limit"),
+            ("Emissions", "Greenhouse gases, counted as CO2 (CO2e).", "Limit"),
             plan.emissions / scale.size,
             plan.network.max_emissions / scale.size,
             scale.unit,
@@ -93,6 +93,6 @@ def _space(plan: Plan, colours: list[str]) -> Iterator[Chart]:
     yield Chart(
         "Landfill space left",
         charts.figure(traces, x, y, _HEIGHT),
-        "At each site whose space is limited, as the plan fills it.",
+        "At each site whose space is limited.",
         [Key(layout.facilities[at], colours[at], "line") for at in shown],
     )

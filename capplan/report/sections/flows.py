@@ -6,29 +6,30 @@ from typing import NamedTuple
 
 import numpy as np
 
-from capplan.plan import Plan
 from capplan.report import charts
-from capplan.report.blocks import Block, Chart, Section, Table
-from capplan.report.colours import INK, faded
+from capplan.report.blocks import Block, Cell, Chart, Section, Table
+from capplan.report.colours import INK, TRANSFER, faded
 from capplan.report.sections.lineup import Lineup
 from capplan.words import number
 
-# With more sources than this, they are added together and split by stream.
-_MOST_SOURCES = 8
+# More than these are added together, or the diagram would be a tangle.
+_MOST_SOURCES, _MOST_STATIONS = 8, 3
 
 
 class _Node(NamedTuple):
-    facility: int  # -1 for a source or a stream
+    order: int  # -1 for where the waste arises
     name: str
+    colour: str
 
 
-_Links = dict[tuple[_Node, _Node], dict[str, float]]
+# By (from, to, stream).
+_Rates = dict[tuple[_Node, _Node, str], float]
 
 
 def flows(lineup: Lineup) -> Section:
     def view(at: int, period: int) -> Iterator[Block]:
-        if links := _links(lineup.plans[at], period):
-            yield from (_sankey(lineup, links), _table(lineup, links))
+        if rates := _rates(lineup, at, period):
+            yield from (_sankey(lineup, rates), _table(lineup, rates))
 
     return Section(
         "flows",
@@ -39,28 +40,48 @@ def flows(lineup: Lineup) -> Section:
     )
 
 
-def _links(plan: Plan, period: int) -> _Links:
-    """The rate of each stream between each pair of nodes."""
-    layout, rates = plan.network.layout, plan.rates[:, period]
+def _rates(lineup: Lineup, index: int, period: int) -> _Rates:
+    plan = lineup.plans[index]
+    layout, carried = plan.network.layout, plan.rates[:, period]
     sources = len(layout.sources)
-    links: _Links = defaultdict(lambda: defaultdict(float))
-    for arc in np.flatnonzero(rates > 1e-9 * rates.sum()):
-        origin, to = int(layout.arc_from[arc]), int(layout.arc_to[arc])
-        stream, name = layout.streams[layout.arc_stream[arc]], layout.nodes[origin]
-        if origin < sources and sources > _MOST_SOURCES:
-            name = f"{stream} waste" if layout.leaves[:sources, 1:].any() else "all waste"
-        start = _Node(max(origin - sources, -1), name)
-        links[start, _Node(to, layout.facilities[to])][stream] += float(rates[arc])
-    return dict(sorted(links.items()))
+    nodes = [_Node(-1, name, INK) for name in layout.sources]
+    nodes += [_Node(at, name, lineup.colours[at]) for at, name in enumerate(layout.facilities)]
+    rates: _Rates = defaultdict(float)
+    for arc in np.flatnonzero(carried > 1e-9 * carried.sum()):
+        start, stream = nodes[layout.arc_from[arc]], layout.streams[layout.arc_stream[arc]]
+        if start.order < 0 and sources > _MOST_SOURCES:
+            start = start._replace(name=stream if plan.case.composition else "all waste")
+        rates[start, nodes[sources + layout.arc_to[arc]], stream] += float(carried[arc])
+    return dict(sorted(rates.items()))
 
 
-def _sankey(lineup: Lineup, links: _Links) -> Chart:
+def _links(rates: _Rates, stations: set[int]) -> dict[tuple[_Node, _Node], float]:
+    """All streams together, and the `stations` as one."""
+    hub = _Node(min(stations, default=0), f"{len(stations)} transfer stations", TRANSFER)
+    links: dict[tuple[_Node, _Node], float] = defaultdict(float)
+    for (*ends, _), rate in rates.items():
+        start, end = (hub if node.order in stations else node for node in ends)
+        if start != end:
+            links[start, end] += rate
+    return links
+
+
+def _stations(lineup: Lineup, rates: _Rates) -> set[int]:
+    """The transfer stations to draw as one. With any that a plant feeds, there might be a loop."""
+    is_transfer = lineup.layout.is_transfer
+    arrivals = [(start.order, end.order) for start, end, _ in rates if is_transfer[end.order]]
+    stations = {end for _, end in arrivals}
+    fed = any(start >= 0 and not is_transfer[start] for start, _ in arrivals)
+    return stations if len(stations) > _MOST_STATIONS and not fed else set()
+
+
+def _sankey(lineup: Lineup, rates: _Rates) -> Chart:
     unit, sources = lineup.case.rate_unit, len(lineup.layout.sources)
-    rates = {ends: sum(streams.values()) for ends, streams in links.items()}
+    stations = _stations(lineup, rates)
+    links = _links(rates, stations)
     nodes = sorted({node for ends in links for node in ends})
     totals = [
-        sum(rate for ends, rate in rates.items() if ends[node.facility >= 0] == node)
-        for node in nodes
+        sum(rate for ends, rate in links.items() if ends[node.order >= 0] == node) for node in nodes
     ]
     depth = dict.fromkeys(nodes, 0)
     for _ in nodes:
@@ -72,14 +93,10 @@ def _sankey(lineup: Lineup, links: _Links) -> Chart:
     trace = {
         "type": "sankey",
         "arrangement": "fixed",
-        "textfont": {
-            "size": 12,
-            "color": INK,
-            "shadow": "0 0 3px #fff, 0 0 3px #fff, 0 0 3px #fff",
-        },
+        "textfont": {"size": 12, "color": INK, "shadow": ", ".join(["0 0 3px #fff"] * 3)},
         "node": {
-            "label": [charts.label(name, 36 if len(stages) < 4 else 22) for name in names],
-            "color": [INK if at < 0 else lineup.colours[at] for at, _ in nodes],
+            "label": [charts.label(name, 22) for name in names],
+            "color": [node.colour for node in nodes],
             "customdata": [charts.label(f"{name} {unit}") for name in names],
             "hovertemplate": said,
             "line": {"width": 0},
@@ -89,35 +106,44 @@ def _sankey(lineup: Lineup, links: _Links) -> Chart:
         "link": {
             "source": [nodes.index(start) for start, _ in links],
             "target": [nodes.index(end) for _, end in links],
-            "value": charts.numbers(list(rates.values())),
-            "color": [faded(lineup.colours[end.facility], 0.3) for _, end in links],
+            "value": charts.numbers(list(links.values())),
+            "color": [faded(end.colour, 0.3) for _, end in links],
             "customdata": [
                 charts.label(f"{start.name} to {end.name}: {number(rate)} {unit}")
-                for (start, end), rate in rates.items()
+                for (start, end), rate in links.items()
             ],
             "hovertemplate": said,
         },
     }
     margin = {"l": 2, "r": 2, "t": 16, "b": 20}
-    layout = {"height": max(340, 120 + 70 * int(stages.max())), "margin": margin}
+    layout = {
+        "height": max(340, 120 + 64 * int(stages.max()), min(48 * len(nodes), 640)),
+        "margin": margin,
+    }
+    notes = [
+        f"The {sources:,} sources are added together, by kind of waste."
+        * (sources > _MOST_SOURCES),
+        "The transfer stations are drawn as one." * bool(stations),
+    ]
     return Chart(
         f"Flows ({unit})",
         {"data": [trace], "layout": layout},
-        f"The {sources:,} sources are added together on the left." * (sources > _MOST_SOURCES),
-        least_width=0 if len(nodes) < 7 and len(stages) < 4 else 220 * len(stages),
+        " ".join(filter(None, notes)),
+        least_width=200 * len(stages) if len(stages) > 2 else 0,
     )
 
 
-def _table(lineup: Lineup, links: _Links) -> Table:
+def _table(lineup: Lineup, rates: _Rates) -> Table:
+    merged = len(lineup.layout.sources) > _MOST_SOURCES
+
+    def cell(node: _Node) -> str | Cell:
+        if node.order >= 0:
+            return Cell(node.name, node.colour)
+        return "all sources" if merged else node.name
+
     rows = [
-        [
-            start.name if start.facility < 0 else lineup.facility(start.facility),
-            lineup.facility(end.facility),
-            stream,
-            number(rate),
-        ]
-        for (start, end), streams in links.items()
-        for stream, rate in streams.items()
+        [cell(start), cell(end), stream, number(rate)]
+        for (start, end, stream), rate in rates.items()
     ]
     headers = ["From", "To", "Kind of waste", f"Rate ({lineup.case.rate_unit})"]
     return Table("These flows as a table", headers, rows, labels=3, folded=True)

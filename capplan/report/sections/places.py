@@ -27,7 +27,7 @@ _COMPASS = (
 )
 _SYMBOLS = {"treatment": "circle", "transfer": "diamond", "landfill": "square"}
 # The width of a facility's marker, as a share of the map's.
-_MARKER = 0.042
+_MARKER = 0.05
 _LINE_WIDTHS = (1, 2.5, 5)
 
 
@@ -37,8 +37,8 @@ def places(lineup: Lineup) -> Section:
     return Section(
         "map",
         "On the map",
-        "A small dot is a source of waste, such as a district. It is larger the more waste it makes,"
-        " and has the colour of the facility that takes most of it. A line joins the two ends of a"
+        "A small dot is a source of waste, such as a district. It is larger the more it makes, and"
+        " has the colour of the facility that takes most of it. A line joins the two ends of a"
         " route, and is thicker the more it carries.",
         lineup.by_plan_and_period(_Map(lineup).view) if len(located) > 1 else [],
     )
@@ -85,7 +85,6 @@ class _Map:
             charts.figure(traces, x, y | {"scaleanchor": "x"}, height),
             " ".join(filter(None, notes)),
             [Key(self._name(at), self.lineup.colours[at], number=str(at + 1)) for at in shown],
-            least_width=620 if len(shown) > 6 else 0,
         )
 
     def _name(self, facility: int) -> str:
@@ -107,7 +106,7 @@ class _Map:
             alike.setdefault(look, []).extend([*self.at[ends[route]], np.full(2, np.nan)])
         for (facility, weight, far), points in alike.items():
             x, y = np.round(points, 3).T
-            style = {"color": faded(self.lineup.colours[facility], 0.55)}
+            style = {"color": faded(self.lineup.colours[facility], 0.35 if far else 0.65)}
             look_of = {"width": _LINE_WIDTHS[weight], "dash": "2px,4px" if far else "solid"}
             yield charts.line(charts.numbers(y), INK, x=charts.numbers(x), line=style | look_of)
 
@@ -140,7 +139,7 @@ class _Map:
         )
         trace = self._marks(
             np.array(shown, dtype=int) + self.first,
-            size=21,
+            size=[21] * len(shown),
             color=colours,
             symbol=[_SYMBOLS[plan.case.facilities[at].kind] for at in shown],
             line={"color": "#fff", "width": 1.5},

@@ -9,12 +9,20 @@ from capplan.methods.simulation import Simulation
 from capplan.report import charts
 from capplan.report.blocks import Block, Cell, Chart, Figure, Key, Section, Table, Text
 from capplan.report.colours import ACCENT, INK, PALE, faded
+from capplan.report.sections.costs import ON_PAPER
 from capplan.report.sections.lineup import Lineup
 from capplan.result import Record
-from capplan.words import counted, listed, number, percent
+from capplan.words import counted, number, percent
 
 # Fewer runs than this say nothing of one future in twenty.
 _LEAST_RUNS = 20
+# In pixels: from the lowest plan to the highest in the chart of cost against risk.
+_PLOT_HEIGHT = 230
+_LEADER = {"showarrow": True, "arrowhead": 0, "arrowwidth": 1, "arrowcolor": PALE, "standoff": 6}
+TERMS = (
+    f"{ON_PAPER} A simulated future is one way that the years might go, with heavy and light weeks"
+    " and with each estimate drawn from its range."
+)
 _POLICIES = {
     "adaptive": "Waste that a facility cannot take goes to the next best outlet.",
     "fixed": "Waste keeps to the plan's shares, and breaking a limit is counted but costs nothing.",
@@ -35,9 +43,9 @@ def risk(lineup: Lineup, simulation: Simulation, outcomes: list[Record]) -> Sect
     return Section(
         "risk",
         "How the plans hold up" if len(lineup.plans) > 1 else "How the plan holds up",
-        "No week is average, and no forecast is exact. So each plan was run week by week through the"
-        f" same {counted(simulation.runs, 'simulated future')}, each with its own draw of all that"
-        " the case marks as uncertain. " + _POLICIES[simulation.policy],
+        "No week is average, and no forecast is exact. So each plan was run week by week through"
+        f" the same {counted(simulation.runs, 'simulated future')}, each with its own draw of all"
+        " that the case marks as uncertain. " + _POLICIES[simulation.policy],
         blocks,
     )
 
@@ -74,6 +82,8 @@ def outcomes_table(lineup: Lineup, simulation: Simulation, outcomes: list[Record
         list(columns),
         list(zip(*columns.values(), strict=True)),
         "The ± is how far an average may be off, with 95% confidence, because futures are sampled."
+        + " “19 in 20 under” is the cost that only one future in twenty passes."
+        * (simulation.runs >= _LEAST_RUNS)
         + " “Cheapest in” is the share of futures in which no other plan here costs less."
         * (len(outcomes) > 1),
         marked=lineup.chosen if len(outcomes) > 1 else None,
@@ -86,6 +96,9 @@ def _distributions(lineup: Lineup, costs: Floats, outcomes: list[Record]) -> Cha
     bins = int(np.clip(np.sqrt(costs.shape[1]), 8, 30))
     shapes = [np.histogram(costs[at], bins, density=True) for at in drawn]
     traces = []
+    ground: Record = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "layer": "below"}
+    ground |= {"line": {"color": faded(PALE, 0.6), "width": 1}}
+    grounds = [ground | {"y0": row + 0.22, "y1": row + 0.22} for row in range(len(drawn))]
     for row, ((heights, edges), colour) in enumerate(
         zip(shapes, lineup.drawn_colours, strict=True)
     ):
@@ -120,7 +133,9 @@ def _distributions(lineup: Lineup, costs: Floats, outcomes: list[Record]) -> Cha
     ]
     return Chart(
         "The spread of cost",
-        charts.rows_figure(traces, len(drawn), charts.axis(f"Cost ({scale.unit})", zeroline=False)),
+        charts.rows_figure(
+            traces, len(drawn), charts.axis(f"Cost ({scale.unit})", zeroline=False), shapes=grounds
+        ),
         "A shape is tallest at the costs that came up most often. The wider it is, the less sure"
         " the cost.",
         [
@@ -148,15 +163,10 @@ def _mean_against_risk(lineup: Lineup, outcomes: list[Record]) -> Chart:
     span = np.maximum(np.ptp(costs, axis=0), 1e-4 * np.abs(costs).max())
     where = (costs - costs.min(axis=0)) / span
     labels = [
-        {"x": x[group[0]], "y": y[group[0]], "text": charts.label(_names(lineup, group))}
-        | (
-            {"xanchor": "left", "xshift": 12}
-            if where[group[0], 0] < 0.6
-            else {"xanchor": "right", "xshift": -12}
-        )
-        for group in _crowds(where, lineup.drawn)
+        {"x": x[at], "y": y[at], "text": charts.label(lineup.names[at]), **_LEADER, **place}
+        for at, place in _label_places(where, lineup.drawn)
     ]
-    ends = np.array([costs.min(axis=0) - 0.1 * span, costs.max(axis=0) + 0.1 * span]).T
+    ends = np.array([costs.min(axis=0) - 0.1 * span, costs.max(axis=0) + (0.1, 0.3) * span]).T
     across, up = (
         charts.axis(f"{title} ({scale.unit})", range=scale(pair), zeroline=False)
         for title, pair in zip(("Average cost", "19 in 20 under"), ends, strict=True)
@@ -169,21 +179,18 @@ def _mean_against_risk(lineup: Lineup, outcomes: list[Record]) -> Chart:
     )
 
 
-def _crowds(where: Floats, plans: list[int]) -> Iterator[list[int]]:
-    """Plans so close that their labels would overlap share one. Its place is the first plan's."""
-    left = sorted(plans, key=lambda at: -where[at, 0])
-    while left:
-        crowd = [at for at in left if (abs(where[at] - where[left[0]]) < (0.08, 0.06)).all()]
-        left = [at for at in left if at not in crowd]
-        yield crowd if where[crowd[0], 0] < 0.6 else crowd[::-1]
-
-
-def _names(lineup: Lineup, plans: list[int]) -> str:
-    """From left to right would be hard to read, so they are in their usual order."""
-    names = [lineup.names[at] for at in sorted(plans)]
-    if len(names) > 1 and all(name.startswith("Plan ") for name in names):
-        return "Plans " + listed(name.removeprefix("Plan ") for name in names)
-    return listed(names)
+def _label_places(where: Floats, plans: list[int]) -> Iterator[tuple[int, Record]]:
+    """Labels point towards the middle. Those that would overlap on a phone are moved up."""
+    placed: list[tuple[float, float]] = []
+    for at in sorted(plans, key=lambda at: where[at, 1]):
+        side = 1 if where[at, 0] < 0.5 else -1
+        across, up = where[at, 0] + 0.2 * side, where[at, 1] * _PLOT_HEIGHT
+        clear = max([up - 8, *(y + 17 for x, y in placed if abs(x - across) < 0.3)])
+        placed.append((across, clear))
+        yield (
+            at,
+            {"ax": 26 * side, "ay": round(up - clear), "xanchor": "left" if side > 0 else "right"},
+        )
 
 
 def bad_future(lineup: Lineup, simulation: Simulation, outcome: Record) -> list[Figure]:

@@ -42,7 +42,7 @@ def plans_table(lineup: Lineup, notes: Sequence[str] = (), base: int = 0) -> Tab
         ]
         for at, plan in enumerate(lineup.plans)
     ]
-    name = lineup.names[base].lower()
+    name = lineup.names[base].lower().replace("plan ", "plan\N{NO-BREAK SPACE}")
     headers = ["Plan", f"How it differs from {name}", "Cost on paper", f"Against {name}"]
     return Table("", headers, rows, labels=2, marked=lineup.chosen)
 

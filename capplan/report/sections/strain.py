@@ -1,7 +1,6 @@
 """Where a plan comes under strain, and what makes its cost uncertain."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,9 +12,6 @@ from capplan.report.sections.building import period_headers
 from capplan.report.sections.lineup import Lineup
 from capplan.result import Record
 from capplan.words import counted, number, percent
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
 
 _MOST_PANELS, _MOST_DRIVERS = 8, 8
 _COLUMNS = {"outage_weeks": "breakdowns", "generation": "amount of waste", "km": "distance"}
@@ -42,7 +38,7 @@ def _sample(
 ) -> "dict[tuple[int, int], dict[str, np.ndarray]]":
     """By plan and period, the columns of its rows of `weekly`, with tonnes turned into rates."""
     layout, weekly = lineup.layout, simulation.weekly
-    rows: DataFrame = weekly[(weekly["run"] == 1) & weekly["year"].isin(layout.starts + 1)]
+    rows = weekly[(weekly["run"] == 1) & weekly["year"].isin(layout.starts + 1)]
     rows = rows[rows["measure"].isin(["generation", "intake"])]
     columns = {str(name): values.to_numpy() for name, values in rows.items()}
     for name in ("value", "capacity"):
@@ -76,7 +72,7 @@ def _year(lineup: Lineup, rows: dict[str, np.ndarray], outcome: Record, period: 
         top = max((each for each in (*intake, *most) if each), default=1)
         x = charts.axis("Week", showgrid=False, tickvals=[1, 13, 26, 39, 52])
         y = charts.axis(unit, range=[0, 1.12 * top], nticks=4)
-        return Chart(name, charts.figure(traces, x, y, 160, hovermode="x"), caption)
+        return Chart(name, charts.figure(traces, x, y, 170, hovermode="x"), caption)
 
     everything = rows["measure"] == "generation"
     panels = [panel("All waste generated", "Before any of it is sent on", everything, QUIET)]
@@ -110,7 +106,7 @@ def causes(lineup: Lineup, outcomes: list[Record]) -> Section:
 
 def _drivers(drivers: list[Record]) -> Iterator[Block]:
     if len(drivers) == 1:
-        yield Text(f"The spread of cost comes from {drivers[0]['input']}.")
+        yield Text(f"All the spread of cost is put down to {drivers[0]['input']}.")
     if len(drivers) < 2:
         return
     *named, rest = drivers
@@ -127,8 +123,8 @@ def _drivers(drivers: list[Record]) -> Iterator[Block]:
     yield Chart(
         "Why the cost is uncertain",
         charts.rows_figure([bars], len(shares), charts.axis("Share of the variance of cost (%)")),
-        "Variance measures how widely the cost is spread over the futures. Better knowledge of the"
-        " inputs at the top would narrow it most.",
+        "Variance measures how widely the cost is spread over the futures. The inputs at the top"
+        " account for most of it.",
         rows=[Cell(name, note=percent(share)) for name, share in shares],
     )
 
@@ -165,7 +161,7 @@ def _landfills(lineup: Lineup, landfills: list[Record]) -> Iterator[Block]:
         for row in landfills
     ]
     if rows:
-        headers = ["Site", "Fills in", "If so, typically after", "Left at the end, on average"]
+        headers = ["Site", "Fills up in", "If so, typically after", "Left at the end, on average"]
         yield Table("Landfill space", headers, rows)
 
 

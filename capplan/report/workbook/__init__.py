@@ -90,18 +90,20 @@ def _plain(value: object) -> object:
     return "; ".join(map(str, value)) if isinstance(value, list | tuple) else value
 
 
-def _cells(sheet: Any, values: list[object], number_format: str) -> Iterator[Any]:
+def _cells(sheet: Any, values: list[Any], number_format: str) -> Iterator[Any]:
+    """Each row is written before the next is made, so a cell can be used again. That is quicker."""
+    texts = {each: WriteOnlyCell(sheet) for each in set(values) if isinstance(each, str)}
+    for text, cell in texts.items():
+        set_text(cell, text)
+    number = WriteOnlyCell(sheet)
+    dated = any(isinstance(each, datetime.date) for each in values[:1])
+    number.number_format = "yyyy-mm-dd" if dated else number_format
     for value in values:
-        if value is None:
-            yield None
-            continue
-        cell = WriteOnlyCell(sheet)
-        if isinstance(value, str):
-            set_text(cell, value)
+        if value is None or value in texts:
+            yield texts.get(value)
         else:
-            cell.value = value  # type: ignore[assignment]
-            cell.number_format = "yyyy-mm-dd" if isinstance(value, datetime.date) else number_format
-        yield cell
+            number.value = value
+            yield number
 
 
 def _width(header: str, values: list[object]) -> int:

@@ -4,7 +4,7 @@ const INK = "#1f2a30", QUIET = "#56646c", RULE = "#e3e7e9";
 const FONT = getComputedStyle(document.body).fontFamily;
 const AXIS = {
   automargin: true, fixedrange: true, gridcolor: RULE, zerolinecolor: "#aab4b9",
-  exponentformat: "none", separatethousands: true,
+  ticklabelstandoff: 4, exponentformat: "none", separatethousands: true,
   tickfont: { color: QUIET }, title: { standoff: 10, font: { size: 13, color: QUIET } },
 };
 const TEMPLATE = {
@@ -26,10 +26,20 @@ function draw() {
     if (!width || chart.dataset.width === String(width)) continue;
     chart.dataset.width = width;
     const { data, layout } = JSON.parse(chart.nextElementSibling.textContent);
+    if (layout.yaxis?.scaleanchor && width < 600) shrinkMap(data, layout, width);
+    chart.style.height = `${layout.height}px`;
     Plotly.newPlot(chart, data, { ...layout, width, template: TEMPLATE }, { displayModeBar: false });
   }
   for (const box of document.querySelectorAll(".scroll")) {
     box.classList.toggle("wide", box.scrollWidth > box.clientWidth + 1);
+  }
+}
+
+function shrinkMap(data, layout, width) {
+  layout.height = Math.min(layout.height, width + 20);
+  for (const { marker, textfont } of data) {
+    if (marker) marker.size = marker.size.map((size) => size * 0.72);
+    if (textfont) textfont.size = 9;
   }
 }
 
