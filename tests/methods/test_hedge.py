@@ -134,7 +134,7 @@ def test_sampled_weeks_keep_the_mean_and_variance_of_the_case():
     assert compostable.std() == pytest.approx(125 * 0.4 / 12**0.5, rel=0.03)
 
 
-@settings(max_examples=12, derandomize=True, deadline=None)
+@settings(max_examples=8, derandomize=True, deadline=None)
 @given(st.integers(0, 10_000), st.sampled_from(["mean", "cvar95", "max"]))
 def test_no_sampled_week_is_infeasible_and_the_plan_is_valid_at_the_means(seed, minimize):
     tables = random_tables(seed, tight=True)

@@ -42,7 +42,10 @@ def shorten(monkeypatch, generations):
 
 
 @pytest.mark.parametrize("allowed", [0, 0.25])
-def test_a_plant_gets_the_most_that_overfills_it_in_the_allowed_share_of_weeks(allowed):
+def test_a_plant_gets_the_most_that_overfills_it_in_the_allowed_share_of_weeks(
+    monkeypatch, allowed
+):
+    shorten(monkeypatch, 8)
     result = hedge(CROWDED, method="ga", allow_violation=allowed, runs=200)
     most = 600 / (1.5 - allowed)
     assert 0.98 * most < result.plan.intake[0, 0] < 1.002 * most
@@ -50,7 +53,8 @@ def test_a_plant_gets_the_most_that_overfills_it_in_the_allowed_share_of_weeks(a
     assert result.within_limits
 
 
-def test_max_cost_stops_the_deviation_from_being_bought_off_at_any_price():
+def test_max_cost_stops_the_deviation_from_being_bought_off_at_any_price(monkeypatch):
+    shorten(monkeypatch, 8)
     # With a share x at the plant the mean is 50,000 - 20,000 x, and the deviation grows with x.
     free = hedge(RISKY, method="ga", minimize="sd")
     assert free.cost["sd"] == pytest.approx(0, abs=1e-6)

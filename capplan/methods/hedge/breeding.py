@@ -1,7 +1,6 @@
 """Plans as genes, and the ways to change them. Every child keeps the limits of an average week."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
@@ -67,7 +66,7 @@ class Breeder:
         return self._with_builds(ordered) or mother
 
     def mutated(self, plan: Plan) -> Plan:
-        changes: list[Callable[[Plan], Plan | None]] = [self._rebalanced] * 2 + [self._diverted]
+        changes = [self._rebalanced, self._rebalanced, self._diverted]
         if self._layout.orderable.any():
             changes += [self._rebuilt] * (1 if self._goal.policy == "fixed" else 5)
         change = changes[self._random.integers(len(changes))]
@@ -147,7 +146,7 @@ class Breeder:
 
     def _shares(self, plan: Plan) -> Floats:
         totals = self._totals(plan.rates)
-        return np.divide(plan.rates, totals, out=np.zeros(totals.shape), where=totals > 0)
+        return plan.rates / np.where(totals > 0, totals, 1.0)
 
     def _totals(self, by_arc: Floats) -> Floats:
         return sum_by(self._pile, by_arc, self._layout.leaves.size)[self._pile]
