@@ -50,8 +50,8 @@ def _show_comparisons(result: Bounds) -> None:
         ["Exact method's cost", *(money(each.optimum, currency) for each in ends)],
         ["Dearer by", *(percent(each.distance) for each in ends)],
     ]
-    gaps = (plan.gap for plan in (result.low, result.high))
-    rows.append(["Proved within", *("-" if gap is None else percent(gap) for gap in gaps)])
+    floors = (plan.bound for plan in (result.low, result.high))
+    rows.append(["Proved floor", *("-" if at is None else money(at, currency) for at in floors)])
     if result.pieces:
         rows += [
             [
