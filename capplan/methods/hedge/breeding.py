@@ -146,7 +146,7 @@ class Breeder:
 
     def _shares(self, plan: Plan) -> Floats:
         totals = self._totals(plan.rates)
-        return plan.rates / np.where(totals > 0, totals, 1.0)
+        return np.asarray(plan.rates / np.where(totals > 0, totals, 1.0))
 
     def _totals(self, by_arc: Floats) -> Floats:
         return sum_by(self._pile, by_arc, self._layout.leaves.size)[self._pile]
