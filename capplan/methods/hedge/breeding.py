@@ -149,7 +149,7 @@ class Breeder:
         return np.asarray(plan.rates / np.where(totals > 0, totals, 1.0))
 
     def _totals(self, by_arc: Floats) -> Floats:
-        return sum_by(self._pile, by_arc, self._layout.leaves.size)[self._pile]
+        return np.asarray(sum_by(self._pile, by_arc, self._layout.leaves.size)[self._pile])
 
     @staticmethod
     def _checked(plan: Plan, otherwise: Plan | None) -> Plan | None:
