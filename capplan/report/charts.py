@@ -87,7 +87,7 @@ def rows_figure(traces: Iterable[Record], count: int, x: Record, **more: Any) ->
     return figure(
         traces,
         {**x, "automargin": False},
-        {"range": [count - 0.7, -0.7], "visible": False},
+        {"range": [count - 0.67, -0.67], "visible": False},
         count * ROW_HEIGHT + _AXIS_HEIGHT,
         margin={"l": 16, "r": 16, "t": 0, "b": _AXIS_HEIGHT},
         barmode="overlay",

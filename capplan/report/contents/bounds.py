@@ -57,7 +57,7 @@ def sections(bounds: Bounds) -> list[Section]:
         Text(f"{name}: {proof(plan)}", "note")
         for name, plan in zip(lineup.names, lineup.plans, strict=True)
     ]
-    cost = [_costs_chart(bounds, lineup), _costs_table(bounds, lineup), *proofs]
+    cost: list[Block] = [_costs_chart(bounds, lineup), _costs_table(bounds, lineup), *proofs]
     periods = Choice("period", lineup.layout.periods)
     intakes = switch(lambda period: _intakes(bounds, lineup, period), periods)
     return [
@@ -94,13 +94,13 @@ def _costs_chart(bounds: Bounds, lineup: Lineup) -> Chart:
         Cell(kind.capitalize(), note=f"{lineup.money(low)} to {lineup.money(high)}")
         for kind, low, high in kinds
     ]
-    title = f"Cost ({scale.unit})"
-    return _spans("Cost by kind", title, rows, ends / scale.size, [PALE] * len(rows))
+    colours = [KINDS[kind][2] if kind in KINDS else PALE for kind, *_ in kinds]
+    return _spans("Cost by kind", f"Cost ({scale.unit})", rows, ends / scale.size, colours)
 
 
 def _intakes(bounds: Bounds, lineup: Lineup, period: int) -> Iterator[Block]:
     ends = np.column_stack([bounds.low.intake[:, period], bounds.high.intake[:, period]])
-    used, unit = np.flatnonzero(ends.any(axis=1)), bounds.case.rate_unit
+    used, unit = np.flatnonzero(ends.any(axis=1)).tolist(), bounds.case.rate_unit
     rows = [
         lineup.facility(at, f"{' to '.join(dict.fromkeys(map(number, ends[at])))} {unit}")
         for at in used

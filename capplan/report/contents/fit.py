@@ -31,10 +31,12 @@ def opening(fit: Fit) -> Opening:
         Figure("Waste", f"{number(fit.generation)} t/d", "tonnes a day, over calendar days"),
         Figure("Recorded", f"{number(sum(each.tonnes for each in fit.sources))} t", "in all"),
     ]
+    if len(fit.sources) == 1 and (recent := fit.sources[0].last_year) is not None:
+        figures.insert(1, Figure("Lately", f"{number(recent)} t/d", "in the last twelve months"))
     return Opening(
         "Waste records",
         fit.history.name,
-        f"The records show {number(fit.generation)} tonnes of waste a day.",
+        f"The records show {number(fit.generation)} tonnes of waste a day, on average.",
         [f"They cover {counted(len(fit.sources), 'source')}, from {first} to {last}."],
         figures,
         _table(fit),
@@ -122,5 +124,5 @@ def _history(source: SourceFit) -> Chart:
     traces.append(charts.line([each.line for each in source.points], INK, x=dates, line=dashes))
     legend.append(Key("Average" if source.trend is None else "Trend", INK, "dashed"))
     x, y = charts.axis("Date", type="date"), charts.axis("Waste (t/d)", rangemode="tozero")
-    title = f"{source.name}, by the {'month' if source.every == 'month' else 'week'}"
+    title = f"Waste by the {'month' if source.every == 'month' else 'week'}: {source.name}"
     return Chart(title, charts.figure(traces, x, y, 360), legend=legend)

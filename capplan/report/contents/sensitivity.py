@@ -5,10 +5,22 @@ from collections.abc import Iterator
 import numpy as np
 
 from capplan.methods.sensitivity.ends import End
+from capplan.methods.sensitivity.margins import Margin
 from capplan.methods.sensitivity.result import Effect, Sensitivity
 from capplan.prose import proof
 from capplan.report import charts
-from capplan.report.blocks import Block, Cell, Chart, Figure, Key, Opening, Section, Table, Text
+from capplan.report.blocks import (
+    Block,
+    Bullets,
+    Cell,
+    Chart,
+    Figure,
+    Key,
+    Opening,
+    Section,
+    Table,
+    Text,
+)
 from capplan.report.colours import ACCENT, AMBER
 from capplan.report.sections import basis
 from capplan.report.sections.building import schedule
@@ -63,7 +75,7 @@ def sections(found: Sensitivity) -> list[Section]:
             "inputs",
             "Which inputs matter",
             "One input at a time is moved to the low and to the high end of its range, and the"
-            " cheapest plan is found again.",
+            " cheapest plan is found again. A range such as ±20% is assumed, not the case's.",
             ranking,
         ),
         Section("changes", "What would change the plan", "", [*_changes(found)]),
@@ -102,16 +114,18 @@ def _tornado(found: Sensitivity, lineup: Lineup) -> Iterator[Block]:
         charts.rows_figure(traces, len(effects), x),
         "A bar to the right is a dearer plan, and a bar to the left a cheaper one.",
         [Key(f"The input at its {side} end", colour) for side, colour in _SIDES.items()],
-        rows=[Cell(capitalised(each.name), note=_missing(each)) for each in effects],
+        rows=[Cell(capitalised(each.name), note=_note(each)) for each in effects],
     )
 
 
-def _missing(effect: Effect) -> str:
-    return ", ".join(
-        f"{side} end: {_NO_COST[end.status]}"
-        for side, end in effect.ends.items()
-        if end.cost is None
-    )
+def _range(effect: Effect) -> str:
+    return {"own": "the case's range", "mixed": "mixed ranges"}.get(effect.range, effect.range)
+
+
+def _note(effect: Effect) -> str:
+    ends = effect.ends.items()
+    missing = (f"{side} end: {_NO_COST[end.status]}" for side, end in ends if end.cost is None)
+    return ", ".join([_range(effect), *missing])
 
 
 def _end(lineup: Lineup, end: End) -> Cell:
@@ -125,7 +139,7 @@ def _table(found: Sensitivity, lineup: Lineup) -> Table:
     rows: list[list[str | Cell]] = [
         [
             capitalised(each.name),
-            {"own": "as in the case", "mixed": "varies by row"}.get(each.range, each.range),
+            _range(each),
             *(_end(lineup, end) for end in each.ends.values()),
             lineup.money(each.swing),
         ]
@@ -166,8 +180,21 @@ def _margins(found: Sensitivity) -> Iterator[Block]:
             money(each.value if each.builds_held else each.saving, currency),
             "–" if each.per_tonne is None else money(each.per_tonne, currency),
         ]
-        for each in sorted(found.margins, key=lambda each: not each.saving)
+        for each in found.margins
+        if each.saving
     ]
     if rows:
         caption = "The builds stay as they are, except where a change is named."
         yield Table("", ["Limit", "Period", "Eased by", "Saves", "A tonne"], rows, caption)
+    idle = [
+        capitalised(each.name) + f", in period {each.period}" * _dated(each)
+        for each in found.margins
+        if not each.saving
+    ]
+    if idle:
+        yield Bullets("Reached, but worth nothing if eased alone", idle)
+
+
+def _dated(margin: Margin) -> bool:
+    """A period's own limit has the period in its name."""
+    return bool(margin.period) and not margin.address.startswith("periods.")

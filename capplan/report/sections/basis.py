@@ -30,6 +30,7 @@ def settings(plan: Plan, *more: tuple[str, str], case: Case | None = None) -> li
     """What every result states, around its own. `case` is for a plan made for a changed one."""
     case = case or plan.case
     gap = "nothing is proved" if plan.gap is None else percent(plan.gap)
+    gap += f", among plans {plan.condition}" * bool(plan.condition and plan.gap is not None)
     return [
         ("Case", " ".join([case.origin or "made in Python", *case.changes])),
         ("Discount rate", f"{percent(case.discount_rate)} a year"),

@@ -32,8 +32,8 @@ _LINE_WIDTHS = (1, 2.5, 5)
 
 
 def places(lineup: Lineup) -> Section:
-    rows = (*lineup.case.sources, *lineup.case.facilities)
-    located = {(row.lat, row.lon) for row in rows if row.lat is not None and row.lon is not None}
+    degrees = _degrees(lineup.layout)
+    located = np.unique(degrees[np.isfinite(degrees).all(axis=1)], axis=0)
     return Section(
         "map",
         "On the map",
@@ -48,7 +48,7 @@ class _Map:
     def __init__(self, lineup: Lineup) -> None:
         self.lineup, self.first = lineup, len(lineup.layout.sources)
         self.true = _kilometres(lineup.layout)
-        self.known: Flags = np.isfinite(self.true).all(axis=1)
+        self.known: Flags = np.asarray(np.isfinite(self.true).all(axis=1))
         self.far = _far(self.true, self.known, self.first)
         near = self.true[self.known & ~self.far]
         self.size = max(float(np.ptp(near, axis=0).max()), 0.1)
@@ -153,10 +153,15 @@ class _Map:
         return charts.marks(charts.numbers(x), charts.numbers(y), opacity=1, **marker)
 
 
+def _degrees(layout: Layout) -> Floats:
+    """[node, (lat, lon)]. NaN if not given."""
+    given = [(row.lat, row.lon) for row in layout.case.sources + layout.case.facilities]
+    return np.array(given, dtype=np.float64)
+
+
 def _kilometres(layout: Layout) -> Floats:
     """[node, (east, north)] from the middle, true in distance and direction. NaN if not given."""
-    rows = (*layout.case.sources, *layout.case.facilities)
-    lat, lon = np.radians(np.array([(row.lat, row.lon) for row in rows], dtype=float)).T
+    lat, lon = np.radians(_degrees(layout)).T
     # Longitudes are taken from one place's, so that a region may straddle the 180th meridian.
     lon = (lon - lon[np.isfinite(lon)][0] + math.pi) % math.tau - math.pi
     lon, middle = lon - np.nanmedian(lon), np.nanmedian(lat)
@@ -164,7 +169,7 @@ def _kilometres(layout: Layout) -> Floats:
     north = np.cos(middle) * np.sin(lat) - np.sin(middle) * np.cos(lat) * np.cos(lon)
     up = np.sin(middle) * np.sin(lat) + np.cos(middle) * np.cos(lat) * np.cos(lon)
     angle = np.arctan2(np.hypot(east, north), up)
-    return np.column_stack([east, north]) * (EARTH_RADIUS_KM / np.sinc(angle / math.pi))[:, None]
+    return np.asarray(EARTH_RADIUS_KM * np.array([east, north]) / np.sinc(angle / math.pi)).T
 
 
 def _far(points: Floats, known: Flags, sources: int) -> Flags:
@@ -172,7 +177,7 @@ def _far(points: Floats, known: Flags, sources: int) -> Flags:
     distance = np.hypot(*points.T)
     usual = np.quantile(distance[known], 0.75, method="lower")
     reach = max(usual, distance[:sources][known[:sources]].max(initial=0))
-    return known & (distance > 2.5 * reach) & (reach > 0)
+    return np.asarray(known & (distance > 2.5 * reach) & (reach > 0))
 
 
 def _separate(points: Floats, gap: float) -> None:

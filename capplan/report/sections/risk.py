@@ -84,7 +84,7 @@ def outcomes_table(lineup: Lineup, simulation: Simulation, outcomes: list[Record
         "The ± is how far an average may be off, with 95% confidence, because futures are sampled."
         + " “19 in 20 under” is the cost that only one future in twenty passes."
         * (simulation.runs >= _LEAST_RUNS)
-        + " “Cheapest in” is the share of futures in which no other plan here costs less."
+        + " “Cheapest in” is the share of futures in which it costs least; a tie is shared."
         * (len(outcomes) > 1),
         marked=lineup.chosen if len(outcomes) > 1 else None,
     )
@@ -96,13 +96,10 @@ def _distributions(lineup: Lineup, costs: Floats, outcomes: list[Record]) -> Cha
     bins = int(np.clip(np.sqrt(costs.shape[1]), 8, 30))
     shapes = [np.histogram(costs[at], bins, density=True) for at in drawn]
     traces = []
-    ground: Record = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "layer": "below"}
-    ground |= {"line": {"color": faded(PALE, 0.6), "width": 1}}
-    grounds = [ground | {"y0": row + 0.22, "y1": row + 0.22} for row in range(len(drawn))]
     for row, ((heights, edges), colour) in enumerate(
         zip(shapes, lineup.drawn_colours, strict=True)
     ):
-        outline = row + 0.22 - 0.46 * np.pad(np.repeat(heights / heights.max(), 2), 1)
+        outline = row + 0.32 - 0.54 * np.pad(np.repeat(heights / heights.max(), 2), 1)
         traces.append(
             charts.line(
                 charts.numbers(outline.round(3)),
@@ -118,7 +115,7 @@ def _distributions(lineup: Lineup, costs: Floats, outcomes: list[Record]) -> Cha
         "On average": ([outcomes[at]["cost"]["mean"] for at in drawn], "dot", "circle"),
         "19 in 20 under": ([outcomes[at]["cost"]["p95"] for at in drawn], "tick", "line-ns-open"),
     }
-    rows = [row + 0.1 for row in range(len(drawn))]
+    rows = [row + 0.17 for row in range(len(drawn))]
     traces += [
         charts.marks(
             scale(values),
@@ -133,9 +130,7 @@ def _distributions(lineup: Lineup, costs: Floats, outcomes: list[Record]) -> Cha
     ]
     return Chart(
         "The spread of cost",
-        charts.rows_figure(
-            traces, len(drawn), charts.axis(f"Cost ({scale.unit})", zeroline=False), shapes=grounds
-        ),
+        charts.rows_figure(traces, len(drawn), charts.axis(f"Cost ({scale.unit})", zeroline=False)),
         "A shape is tallest at the costs that came up most often. The wider it is, the less sure"
         " the cost.",
         [

@@ -1,6 +1,5 @@
 """A result as a workbook: a sheet about it, and a tidy sheet for each of its tables."""
 
-import datetime
 import io
 import math
 import re
@@ -91,19 +90,16 @@ def _plain(value: object) -> object:
 
 
 def _cells(sheet: Any, values: list[Any], number_format: str) -> Iterator[Any]:
-    """Each row is written before the next is made, so a cell can be used again. That is quicker."""
-    texts = {each: WriteOnlyCell(sheet) for each in set(values) if isinstance(each, str)}
-    for text, cell in texts.items():
-        set_text(cell, text)
-    number = WriteOnlyCell(sheet)
-    dated = any(isinstance(each, datetime.date) for each in values[:1])
-    number.number_format = "yyyy-mm-dd" if dated else number_format
     for value in values:
-        if value is None or value in texts:
-            yield texts.get(value)
+        if isinstance(value, str):
+            set_text(cell := WriteOnlyCell(sheet), value)
+            yield cell
+        elif isinstance(value, int | float) and number_format != "General":
+            cell = WriteOnlyCell(sheet, value)
+            cell.number_format = number_format
+            yield cell
         else:
-            number.value = value
-            yield number
+            yield value
 
 
 def _width(header: str, values: list[object]) -> int:
