@@ -1,5 +1,7 @@
 """Colours that colour-blind readers can tell apart. Each always stands beside a name."""
 
+from itertools import cycle
+
 from capplan.layout import Layout
 
 INK, QUIET, ACCENT, PALE, AMBER = "#1f2a30", "#56646c", "#1f4e5f", "#9db4bc", "#e69f00"
@@ -12,18 +14,13 @@ _KINDS = {"landfill": "#6b5234", "transfer": TRANSFER}
 
 def facility_colours(layout: Layout) -> list[str]:
     """No palette has twenty safe hues, so facilities that do one job share a hue, dark to light."""
-    jobs = [
-        row.kind if row.kind in _KINDS else (not row.accepts, *(~accepts).tolist())
-        for row, accepts in zip(layout.case.facilities, layout.accepts, strict=True)
-    ]
-    sorted_jobs = sorted({job for job in jobs if isinstance(job, tuple) and not job[0]})
+    # Stream 0 is unsorted waste. Negated, so that the case's first stream sorts first.
+    refuses = [tuple((~each).tolist()) for each in layout.accepts]
+    sorted_jobs = sorted({each for each in refuses if each[0]})
+    hue_of = dict(zip(sorted_jobs, cycle(_SORTED_WASTE)))
     hues = [
-        _KINDS[job]
-        if isinstance(job, str)
-        else _ANY_WASTE
-        if job[0]
-        else _SORTED_WASTE[sorted_jobs.index(job) % len(_SORTED_WASTE)]
-        for job in jobs
+        _KINDS.get(row.kind) or hue_of.get(job, _ANY_WASTE)
+        for row, job in zip(layout.case.facilities, refuses, strict=True)
     ]
     return [_shade(hue, hues[:at].count(hue), hues.count(hue)) for at, hue in enumerate(hues)]
 

@@ -101,7 +101,7 @@ def _timeline(plan: Plan, colours: list[str]) -> Chart:
             Cell(name, note=_adds(plan, *build))
             for name, build in zip(names, plan.schedule, strict=True)
         ],
-        least_width=44 * len(layout.periods),
+        least_width=len(layout.periods) * (12 + 8 * min(12, max(map(len, layout.periods)))),
     )
 
 

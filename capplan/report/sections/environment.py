@@ -7,8 +7,9 @@ import numpy as np
 from capplan.arrays import Floats
 from capplan.plan import Plan
 from capplan.report import charts
-from capplan.report.blocks import Block, Chart, Key, Panels, Section
+from capplan.report.blocks import Block, Cell, Chart, Key, Panels, Section, Table
 from capplan.report.colours import INK, PALE
+from capplan.report.sections.building import period_headers
 from capplan.report.sections.lineup import Lineup
 from capplan.words import number, percent
 
@@ -20,6 +21,7 @@ def environment(lineup: Lineup) -> Section:
         plan = lineup.plans[at]
         if panels := [*_diversion(plan), *_emissions(plan), *_space(plan, lineup.colours)]:
             yield Panels("", panels)
+            yield Table("", ["Measure", *period_headers(plan)], [*_rows(lineup, plan)])
 
     return Section("environment", "Landfill and the environment", "", lineup.by_plan(view))
 
@@ -33,7 +35,6 @@ def _diversion(plan: Plan) -> Iterator[Chart]:
             100 * plan.diversion,
             targets,
             "% of waste",
-            [percent(each) for each in plan.diversion],
         )
 
 
@@ -46,7 +47,6 @@ def _emissions(plan: Plan) -> Iterator[Chart]:
             plan.emissions / scale.size,
             plan.network.max_emissions / scale.size,
             scale.unit,
-            [number(each / scale.size) for each in plan.emissions],
         )
 
 
@@ -56,26 +56,38 @@ def _against(
     values: Floats,
     limits: Floats,
     unit: str,
-    labels: list[str],
 ) -> Chart:
     (title, caption, limit), limited = words, bool(np.isfinite(limits).any())
     texts = (f"{title}: {number(each)} {unit}" for each in values)
-    written = {"text": labels, "textposition": "auto", "insidetextanchor": "start", "textangle": 0}
-    traces = [charts.columns(charts.numbers(values), PALE, texts) | written | {"width": 0.7}]
+    traces = [charts.columns(charts.numbers(values), PALE, texts)]
     if limited:
         texts = (f"{limit}: {number(each)} {unit}" for each in limits)
         traces.append(charts.levels(charts.numbers(limits), texts, "4px,3px"))
     x = charts.period_axis(plan.network.layout)
     figure = charts.figure(traces, x, charts.axis(unit), _HEIGHT)
-    figure["layout"]["uniformtext"] = {"mode": "hide", "minsize": 10}
     return Chart(title, figure, caption, [Key(limit, INK, "dashed")] * limited)
+
+
+def _limited(plan: Plan) -> list[int]:
+    """The facilities that have space, and only so much."""
+    space = plan.network.space_with(plan.ordered)[:, -1]
+    return [int(at) for at in np.flatnonzero(np.isfinite(space) & (space > 0))]
+
+
+def _rows(lineup: Lineup, plan: Plan) -> Iterator[list[str | Cell]]:
+    if plan.network.layout.is_landfill.any():
+        yield ["Diversion", *map(percent, plan.diversion)]
+    if plan.emissions.any():
+        yield ["Emissions (t CO2e a year)", *map(number, plan.emissions)]
+    for at in _limited(plan):
+        left = (f"{max(each, 0):z,.0f}" for each in plan.space_left[at])
+        yield [lineup.facility(at, "space left at the period's end (t)"), *left]
 
 
 def _space(plan: Plan, colours: list[str]) -> Iterator[Chart]:
     layout, left = plan.network.layout, np.maximum(plan.space_left, 0)
     before = left + plan.intake * layout.duration
-    shown = np.flatnonzero(np.isfinite(left).all(axis=1) & before.any(axis=1))
-    if not len(shown):
+    if not (shown := _limited(plan)):
         return
     # Two points a period, so that a new cell shows as a step.
     years = np.column_stack([layout.starts, layout.starts + layout.years]).ravel()
