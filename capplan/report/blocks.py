@@ -142,5 +142,7 @@ class Opening:
     warnings: Sequence[str] = ()
     # What the words of the answer mean.
     terms: str = ""
+    # The command line that runs it again.
+    command: str = ""
     # The number of the one plan whose simulated weeks the workbook holds. None for every plan's.
     weeks_of: int | None = None

@@ -1,5 +1,6 @@
 import itertools
 import math
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -81,6 +82,17 @@ def test_few_runs_give_no_one_in_twenty_figure(results):
     page = Page(capplan.simulate(results["solve"].case, runs=1, workers=1))
     assert "little can be said about risk" in page.text["opening"]
     assert "19 in 20" not in " ".join(page.text.values())
+
+
+def test_limits_broken_at_no_cost_are_named_beside_the_cost():
+    tables = village(
+        sources=[{"name": "village", "generation": 10, "weekly": "uniform(0.8, 1.2)"}],
+        facilities=[{"name": "tip", "capacity": 11, "cost": 50}],
+        options=[],
+    )
+    page = Page(capplan.simulate(capplan.load(tables), runs=200, policy="fixed", workers=1))
+    share = re.search(r"up to ([\d.]+)% of a period's weeks, which is not in", page.text["opening"])
+    assert float(share[1]) == pytest.approx(25, abs=1.5)
 
 
 def test_ten_periods_of_negative_cost_are_drawn_below_zero():

@@ -57,9 +57,11 @@ def test_the_dates_of_records_are_dates(results):
     assert isinstance(records(opened(results["fit"])["series"])[0]["Date"], datetime.datetime)
 
 
-def test_a_study_holds_the_weeks_of_its_recommended_plan(results):
+def test_a_study_holds_its_command_and_the_weeks_of_its_recommended_plan(results):
     study = results["study"]
-    weeks = records(opened(study)["simulated weekly"])
+    book = opened(study)
+    assert dict(book["about"].values)["To run it again"] == study.command
+    weeks = records(book["simulated weekly"])
     assert {row["Plan"] for row in weeks} == {study.recommended + 1}
 
 

@@ -75,6 +75,9 @@ def _sentences(lineup: Lineup, simulation: Simulation, outcome: Record) -> Itera
         )
     if not lineup.plans[0].network.uncertain:
         yield "Nothing in the case varies, so every future is the same."
+    if simulation.policy == "fixed" and outcome["breaches"]:
+        worst = percent(max(row["weeks"] for row in outcome["breaches"]))
+        yield f"It breaks a limit in up to {worst} of a period's weeks, which is not in its cost."
     if outcome["unserved_runs"]:
         yield (
             f"In {percent(outcome['unserved_runs'])} of futures some waste finds no outlet,"

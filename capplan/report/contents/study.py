@@ -38,6 +38,7 @@ def opening(study: Study) -> Opening:
         lineup.case,
         _warnings(study),
         risk.TERMS if simulation else ON_PAPER,
+        study.command,
         weeks_of=study.recommended + 1,
     )
 
@@ -51,7 +52,7 @@ def sections(study: Study) -> list[Section]:
             strain.weeks(lineup, simulation, study.outcomes),
             strain.causes(lineup, study.outcomes),
         ]
-    return [*found, basis.basis(opening(study), study.command)]
+    return [*found, basis.basis(opening(study))]
 
 
 def _lineup(study: Study) -> Lineup:

@@ -40,10 +40,10 @@ def settings(plan: Plan, *more: tuple[str, str], case: Case | None = None) -> li
     ]
 
 
-def basis(opening: Opening, command: str = "") -> Section:
+def basis(opening: Opening) -> Section:
     blocks: list[Block] = [Table("", ["Setting", "Value"], opening.settings, labels=2)]
-    if command:
-        blocks += [Text("To run it again:"), Text(command, "code")]
+    if opening.command:
+        blocks += [Text("To run it again:"), Text(opening.command, "code")]
     if opening.case:
         blocks += _assumptions(opening.case)
     return Section("basis", "Assumptions and method", "", blocks)

@@ -87,7 +87,10 @@ def key_figures(plan: Plan) -> list[Figure]:
     figures = [Figure("Cost on paper", money(plan.cost, currency), cost_note(plan))]
     if plan.cost_per_tonne is not None:
         each = money(plan.cost_per_tonne, currency)
-        figures.append(Figure("Cost a tonne", each, f"on {number(plan.tonnes)} t of waste"))
+        note = f"on {number(plan.tonnes)} t of waste"
+        if plan.case.discount_rate:  # the cost over the tonnes would give another figure
+            note = "the steady fee that would pay for it"
+        figures.append(Figure("Cost a tonne", each, note))
     if plan.schedule:
         builds = f"for {counted(len(plan.schedule), 'build')}"
         builds += ", not discounted" * bool(plan.case.discount_rate)

@@ -1,8 +1,10 @@
 """A result as a workbook: a sheet about it, and a tidy sheet for each of its tables."""
 
 import io
+import itertools
 import math
 import re
+import textwrap
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
@@ -23,7 +25,7 @@ if TYPE_CHECKING:
 
 # Excel's limits.
 MOST_ROWS = 1_048_575
-_LONGEST_NAME = 31
+_LONGEST_NAME, _TALLEST_ROW = 31, 409
 
 _HEADER = Font(name="Calibri", size=11, bold=True, color="FFFFFF")
 _BOLD = Font(name="Calibri", size=11, bold=True)
@@ -120,16 +122,19 @@ def _about(sheet: Any, opening: Opening, index: list[tuple[str, str]]) -> None:
     sheet.sheet_view.showGridLines = False
     for letter, width in zip("AB", _ABOUT_WIDTHS, strict=True):
         sheet.column_dimensions[letter].width = width
-    groups = (rows, [("Sheet", "What it holds"), *index], [("Setting", "Value"), *opening.settings])
-    for first, *rest in groups:
+    settings = [("Setting", "Value"), *opening.settings, ("To run it again", opening.command)]
+    numbers = itertools.count(1)
+    for first, *rest in (rows, [("Sheet", "What it holds"), *index], settings):
         top = [_text(sheet, text, _HEADER) for text in first]
         for cell in top:
             cell.fill = _FILL
-        sheet.append(top)
-        for label, text in rest:
-            if text:
-                sheet.append([_text(sheet, label, _BOLD), _text(sheet, text)])
-        sheet.append([])
+        body = [[_text(sheet, label, _BOLD), _text(sheet, text)] for label, text in rest if text]
+        for row in (top, *body, []):
+            # Not every spreadsheet program fits a row to its wrapped text.
+            pairs = zip(row, _ABOUT_WIDTHS, strict=False)
+            lines = max((len(textwrap.wrap(cell.value, width)) for cell, width in pairs), default=1)
+            sheet.row_dimensions[next(numbers)].height = min(15 * lines + 3, _TALLEST_ROW)
+            sheet.append(row)
 
 
 def _text(sheet: Any, text: str, font: Font | None = None) -> Any:
