@@ -106,7 +106,7 @@ def _tornado(found: Sensitivity, lineup: Lineup) -> Iterator[Block]:
             y=[row + shift for row in range(len(effects))],
             width=0.22,
         )
-        for (side, colour), ends, shift in zip(_SIDES.items(), costs.T, (-0.11, 0.11), strict=True)
+        for (side, colour), ends, shift in zip(_SIDES.items(), costs.T, (-0.07, 0.15), strict=True)
     ]
     x = charts.axis(f"Change in cost ({scale.unit})")
     yield Chart(

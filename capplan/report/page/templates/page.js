@@ -26,7 +26,7 @@ function draw() {
     if (!width || chart.dataset.width === String(width)) continue;
     chart.dataset.width = width;
     const { data, layout } = JSON.parse(chart.nextElementSibling.textContent);
-    if (layout.yaxis?.scaleanchor && width < 600) shrinkMap(data, layout, width);
+    if (layout.yaxis?.scaleanchor) fitMap(data, layout, width);
     chart.style.height = `${layout.height}px`;
     Plotly.newPlot(chart, data, { ...layout, width, template: TEMPLATE }, { displayModeBar: false });
   }
@@ -35,8 +35,9 @@ function draw() {
   }
 }
 
-function shrinkMap(data, layout, width) {
-  layout.height = Math.min(layout.height, width + 20);
+function fitMap(data, layout, width) {
+  layout.height = Math.min(layout.height, Math.max(0.85 * width, 380));
+  if (width > 600) return;
   for (const { marker, textfont } of data) {
     if (marker) marker.size = marker.size.map((size) => size * 0.72);
     if (textfont) textfont.size = 9;
