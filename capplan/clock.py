@@ -1,9 +1,11 @@
 """One time limit, shared by the stages of a job. Ctrl-C ends it early."""
 
 import math
+import signal
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from threading import current_thread, main_thread
 
 from capplan.errors import InputError
 
@@ -44,7 +46,18 @@ class Clock:
     @contextmanager
     def interruptible(self) -> Iterator[None]:
         """Let Ctrl-C leave the block and end the job's time, so that what was found is kept."""
+        handler = signal.getsignal(signal.SIGINT)
+        ours = handler is signal.default_int_handler and current_thread() is main_thread()
         try:
+            if ours:
+                signal.signal(signal.SIGINT, self._on_signal)
             yield
         except KeyboardInterrupt:
             self.interrupt()
+        finally:
+            if ours:
+                signal.signal(signal.SIGINT, handler)
+
+    def _on_signal(self, *_: object) -> None:
+        self.interrupt()  # first, because a solver's bindings now and then swallow the exception
+        raise KeyboardInterrupt

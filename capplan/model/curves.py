@@ -56,7 +56,7 @@ def minimise_curved(program: Program, solve: Solve, gap: float, clock: Clock) ->
                 best = _better(program, best, values)
             if (polished := _polished(program, values)) is not None:
                 best = _better(program, best, polished)
-            left = _gap(best, bound)
+            left = replace(best, bound=bound).gap
             if left <= aim or (found.status == "optimal" and not refined and inner == aim):
                 proved = best.values is not None
                 break
@@ -68,7 +68,7 @@ def minimise_curved(program: Program, solve: Solve, gap: float, clock: Clock) ->
                 announce(f"Solving: the best plan so far is within {percent(left)}", clock.used)
             # A close proof about rough pieces is wasted.
             inner = max(aim, min(inner, left / 30)) if refined else aim
-    proved = proved or _gap(best, bound) <= max(gap, EXACT)
+    proved = proved or replace(best, bound=bound).gap <= max(gap, EXACT)
     return replace(
         best, status="optimal" if proved else "stopped", bound=min(bound, best.objective)
     )
@@ -131,12 +131,6 @@ def _without_dust(program: Program, values: Floats) -> Floats:
 def _better(program: Program, best: Solution, values: Floats) -> Solution:
     objective = program.objective(values)
     return Solution("stopped", values, objective) if objective < best.objective else best
-
-
-def _gap(best: Solution, bound: float) -> float:
-    if best.values is None:
-        return math.inf
-    return (best.objective - bound) / max(abs(best.objective), 1.0)
 
 
 def _gross(program: Program, values: Floats) -> float:

@@ -73,7 +73,7 @@ def add_flows(program: Program, network: Network, orders: Ints, share: ArrayLike
     layout = network.layout
     weight = layout.weight * np.asarray(share)
     most_rates, most_intake = most_flow(network)
-    # Finite for CP-SAT's sake, and too loose ever to take a limit's shadow price.
+    # Finite, so that no objective is unbounded, but too loose ever to take a limit's shadow price.
     rates = program.add_variables(2 * most_rates + 1, cost=network.haul[layout.arc_route] * weight)
     intake = program.add_variables(
         2 * most_intake + 1, cost=(network.cost - network.revenue) * weight

@@ -5,7 +5,7 @@ It talks to MathOpt in protos, since the Python objects above them cost more tha
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -22,6 +22,7 @@ from ortools.math_opt.core.python import solver as core
 from capplan.arrays import Floats, Ints
 from capplan.errors import CapplanError
 from capplan.model.program import Program
+from capplan.model.silence import silence
 
 SOLVERS = {
     "highs": parameters_pb2.SOLVER_TYPE_HIGHS,
@@ -50,6 +51,23 @@ class Solution:
     row_prices: Floats | None = None
     reduced_costs: Floats | None = None
 
+    @property
+    def gap(self) -> float:
+        if self.values is None:
+            return math.inf
+        return (self.objective - self.bound) / max(abs(self.objective), 1.0)
+
+    def joined(self, other: "Solution") -> "Solution":
+        """The better values and the better bound of two searches of one program."""
+        if other.objective < self.objective:
+            if self.status == "infeasible":
+                return other
+            return replace(other, status=self.status, bound=max(self.bound, other.bound))
+        return replace(self, bound=max(self.bound, other.bound))
+
+    def judged(self, gap: float) -> "Solution":
+        return replace(self, status="optimal") if self.gap <= gap else self
+
 
 def run(
     program: Program,
@@ -65,17 +83,23 @@ def run(
     """One call of a solver, on a program without curves. `options` are the solver's own."""
     parameters = parameters_pb2.SolveParametersProto()
     hints = model_parameters_pb2.ModelSolveParametersProto()
-    if seconds < 1e8:
-        parameters.time_limit.FromMicroseconds(max(int(seconds * 1e6), 1))
+    _limit(parameters, seconds)
     if program.integer.any() or program.squares:
         parameters.relative_gap_tolerance = gap
     if start is not None:
-        _fill(hints.solution_hints.add().variable_values, np.arange(len(start)), start)
+        _fill(
+            hints.solution_hints.add().variable_values,
+            np.arange(len(start)),
+            np.clip(start, program.lower, program.upper),
+        )
+    if solver == "scip":
+        options = {"misc/catchctrlc": False, **(options or {})}
     for name, value in (options or {}).items():
         _set_option(parameters, solver, name, value)
     arguments = (_NO_SETUP, parameters, hints, log, _NO_CALLBACK, None, interrupter)
     try:
-        return _solution(core.solve(_proto(program), SOLVERS[solver], *arguments), solver)
+        with silence:
+            return _solution(core.solve(_proto(program), SOLVERS[solver], *arguments), solver)
     except Exception as error:
         raise _failure(solver, error) from error
 
@@ -83,7 +107,9 @@ def run(
 class Relaxation:
     """A program without its integrality, solved again and again from the last basis."""
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, only: Ints | None = None) -> None:
+        """With `only`, a solution holds the values of just those variables, which is quicker."""
+        self._only = only
         self._program = program.copy()
         self._program.integer[:] = False
         self._solver = core.new(parameters_pb2.SOLVER_TYPE_GLOP, _proto(self._program), _NO_SETUP)
@@ -93,6 +119,10 @@ class Relaxation:
         self._parameters.glop.use_dual_simplex = True
         self._wanted = model_parameters_pb2.ModelSolveParametersProto()
         self._wanted.dual_values_filter.filter_by_ids = True
+        if only is not None:
+            self._wanted.reduced_costs_filter.filter_by_ids = True
+            self._wanted.variable_values_filter.filter_by_ids = True
+            self._wanted.variable_values_filter.filtered_ids.extend(only.tolist())
 
     def set_cost(self, cost: Floats) -> None:
         update = model_update_pb2.ModelUpdateProto()
@@ -101,7 +131,9 @@ class Relaxation:
         self._program.cost = cost.copy()
         self._solver.update(update)
 
-    def solve(self, variables: Ints, lower: Floats, upper: Floats) -> Solution:
+    def solve(
+        self, variables: Ints, lower: Floats, upper: Floats, seconds: float = math.inf
+    ) -> Solution:
         """With these bounds on `variables`, given in rising order. They stay until changed."""
         program, update = self._program, model_update_pb2.ModelUpdateProto()
         for held, new, vector in (
@@ -111,19 +143,23 @@ class Relaxation:
             changed = held[variables] != new
             _fill(vector, variables[changed], new[changed])
             held[variables] = new
+        _limit(self._parameters, seconds)
         try:
             self._solver.update(update)
             found = self._solver.solve(
                 self._parameters, self._wanted, None, _NO_CALLBACK, None, None
             )
-            return _solution(found, "glop")
+            solution = _solution(found, "glop")
         except Exception:
             # GLOP gives up now and then on badly scaled cases, where HiGHS does not.
-            return run(program, "highs")
+            solution = run(program, "highs", seconds=seconds)
+            if self._only is not None and solution.values is not None:
+                solution = replace(solution, values=solution.values[self._only])
+        return Solution("stopped") if solution.status == "stopped" else solution
 
 
 def new_interrupter() -> Any:
-    """Its `interrupt()` stops SCIP and CP-SAT. HiGHS pays it no heed."""
+    """Its `interrupt()` stops SCIP. HiGHS pays it no heed."""
     from ortools.util.python.solve_interrupter import SolveInterrupter
 
     return SolveInterrupter().pybind_interrupter
@@ -160,6 +196,10 @@ def _proto(program: Program) -> Any:
     model.linear_constraint_matrix.column_ids.extend(variables.tolist())
     model.linear_constraint_matrix.coefficients.extend(factors.tolist())
     return model
+
+
+def _limit(parameters: Any, seconds: float) -> None:
+    parameters.time_limit.FromMicroseconds(max(int(min(seconds, 1e8) * 1e6), 1))
 
 
 def _fill(vector: Any, indexes: Ints, values: Floats) -> None:

@@ -13,6 +13,9 @@ from capplan.model.solver import Settings, minimise
 from capplan.network import Network
 from capplan.plan import Plan
 
+# Up to this many build decisions, a solver alone is quickest and a band can mostly be listed.
+FEW_DECISIONS = 40
+
 # `formulate`, perhaps with restrictions. An explanation calls it again with limits eased.
 Formulator = Callable[[Network], Model]
 
@@ -30,7 +33,14 @@ def optimise(
 
 def cheapest(model: Model, settings: Settings, clock: Clock) -> Plan | None:
     """The cheapest plan, or None if there is none. Raises TimeLimitError."""
-    found = minimise(model.program, settings, clock)
+    program = model.program
+    decisions = (program.lower < program.upper)[model.orders].sum()
+    if decisions > FEW_DECISIONS and settings.solver == "highs" and not program.curves:
+        from capplan.model.race import race
+
+        found = race(model, settings, clock)
+    else:
+        found = minimise(program, settings, clock)
     return None if found.status == "infeasible" else plan_of(model, found, clock)
 
 

@@ -65,7 +65,7 @@ class Program:
         cost: ArrayLike = 0.0,
         integer: bool = False,
     ) -> Ints:
-        """Variables in the shape of their bounds. CP-SAT needs those to be finite."""
+        """Variables in the shape of their bounds."""
         upper, lower, cost = np.broadcast_arrays(upper, lower, cost)
         first = len(self.cost)
         self.cost = np.append(self.cost, cost)
@@ -131,6 +131,23 @@ class Program:
             if curve.row != NONE:
                 sums[curve.row] += curve.at(values[curve.variable])
         return sums
+
+    def rows_within(self, among: Ints) -> tuple[Floats, Floats, Floats]:
+        """The rows that hold only these variables, given in rising order: factors and bounds."""
+        rows, variables, factors = self.matrix()
+        found = np.setdiff1d(rows, rows[~np.isin(variables, among)])
+        kept, dense = np.isin(rows, found), np.zeros((len(found), len(among)))
+        dense[found.searchsorted(rows[kept]), among.searchsorted(variables[kept])] = factors[kept]
+        return dense, self.row_lower[found], self.row_upper[found]
+
+    def without(self, dropped: Flags) -> "Program":
+        """A linear program with these variables held at 0 and left out."""
+        rows, variables, factors = self.matrix()
+        twin, kept = self.copy(), ~dropped[variables]
+        for name in ("cost", "lower", "upper", "integer"):
+            setattr(twin, name, getattr(self, name)[~dropped])
+        twin._terms = [(rows[kept], (np.cumsum(~dropped) - 1)[variables[kept]], factors[kept])]
+        return twin
 
     def matrix(self) -> tuple[Ints, Ints, Floats]:
         """Rows, variables and factors, in row order and with repeated entries added up."""

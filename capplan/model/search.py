@@ -1,88 +1,72 @@
 """Run a solver's branch-and-bound so that Ctrl-C can stop it and keep what it has."""
 
-import math
-import time
-from concurrent.futures import ThreadPoolExecutor, wait
-from dataclasses import replace
+from collections.abc import Iterator
 from typing import Any
-
-import numpy as np
 
 from capplan.arrays import Floats
 from capplan.clock import Clock
-from capplan.model import highs, mathopt
+from capplan.model import mathopt
 from capplan.model.mathopt import Solution
 from capplan.model.program import Program
 from capplan.progress import announce
+from capplan.words import percent
 
-# CP-SAT knows only whole numbers, so each continuous variable is cut into this many steps.
-_STEPS = 2**23
+# A child takes a third of a second to start, so small programs are tried here first.
+_SMALL = 2000
+_SMALL_SECONDS = 3.0
+# On a small program, and given a good start, these cost more time than they save.
+NO_HEURISTICS: dict[str, Any] = {
+    "mip_allow_restart": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
 
 
 def search(
     program: Program, solver: str, gap: float, clock: Clock, start: Floats | None
 ) -> Solution:
+    best, solver = Solution("stopped"), "scip" if program.squares else solver
     if clock.expired:
-        return Solution("stopped")
-    if program.squares or solver == "scip":
-        return _in_thread(program, "scip", gap, clock, start, {"misc/catchctrlc": False})
+        return best
     if solver == "cp-sat":
-        return _on_grid(program, gap, clock)
-    return highs.search(program, gap, clock, start)
+        from capplan.model.benders import decompose
+
+        return decompose(program, gap, clock)
+    if len(program.cost) < _SMALL:
+        with clock.interruptible():
+            seconds = min(clock.left, _SMALL_SECONDS)
+            options = NO_HEURISTICS if solver == "highs" else None
+            best = mathopt.run(
+                program, solver, gap=gap, seconds=seconds, start=start, options=options
+            )
+    if best.status != "stopped" or clock.expired:
+        return best
+    return supervise(program, solver, gap, clock, best, start=start)
 
 
-def _in_thread(
+def supervise(
     program: Program,
     solver: str,
     gap: float,
     clock: Clock,
-    start: Floats | None,
-    options: dict[str, Any],
+    best: Solution,
+    *,
+    start: Floats | None = None,
+    options: dict[str, Any] | None = None,
+    rival: Iterator[Solution] | None = None,
 ) -> Solution:
-    """The main thread only waits, so that it is free to hear Ctrl-C."""
-    interrupter, started = mathopt.new_interrupter(), time.monotonic()
-    with ThreadPoolExecutor(1) as pool:
-        running = pool.submit(
-            mathopt.run,
-            *(program, solver),
-            gap=gap,
-            seconds=clock.left,
-            start=start,
-            options=options,
-            interrupter=interrupter,
-        )
-        try:
-            with clock.interruptible():
-                while not wait([running], timeout=0.2).done:
-                    announce(f"Solving for {time.monotonic() - started:.0f} s", clock.used)
-        finally:
-            interrupter.interrupt()
-        return running.result()
+    """Improve on `best` in a child process. Meanwhile a `rival` search takes its steps here."""
+    from capplan.model.child import Child
 
-
-def _on_grid(program: Program, gap: float, clock: Clock) -> Solution:
-    """Rows are widened by what rounding to the grid can add, so that no solution is lost."""
-    step = np.where(program.integer, 1.0, np.maximum(program.upper - program.lower, 1e-9) / _STEPS)
-    rounding = np.where(program.integer, 0.0, step / 2)
-    rows, variables, factors = program.matrix()
-    widening = np.bincount(rows, np.abs(factors) * rounding[variables], len(program.row_lower))
-    largest = np.full(len(program.row_lower), 1e-30)
-    np.maximum.at(largest, rows, np.abs(factors) * step[variables])
-    scale = np.minimum(1 / np.maximum(2 * widening, 1e-6 * largest), 1e9)
-
-    grid = Program()
-    grid.constant = program.constant
-    lower, upper = np.round(program.lower / step), np.round(program.upper / step)
-    grid.add_variables(upper, lower=lower, cost=program.cost * step, integer=True)
-    kept = grid.add_rows(
-        (program.row_lower - widening) * scale, (program.row_upper + widening) * scale
-    )
-    grid.add_terms(kept[rows], variables, factors * step[variables] * scale[rows])
-    options = {"catch_sigint_signal": False, "mip_max_bound": 1e12, "num_workers": 8}
-    # With factors this large, its presolve cut off the optimum of huang1997 and "proved" the rest.
-    options["cp_model_presolve"] = False
-    found = _in_thread(grid, "cp-sat", gap / 2, clock, None, options)
-    if found.values is None:
-        return found
-    doubt = float(np.abs(program.cost) @ rounding) if math.isfinite(found.bound) else 0.0
-    return replace(found, values=found.values * step, bound=found.bound - doubt)
+    settings = {"start": start if best.values is None else best.values, "options": options or {}}
+    with Child(program, solver, gap=gap, seconds=clock.left, **settings) as child:  # noqa: SIM117
+        with clock.interruptible():
+            while not (child.done or clock.expired or best.gap <= gap):
+                step = next(rival, None) if rival else None
+                child.hear(0.0 if step else min(0.2, clock.left))
+                best = child.best.joined(step.joined(best) if step else best)
+                known = f"within {percent(best.gap)} of the best" if best.gap < 1 else "searching"
+                announce(f"Solving: {known}", clock.used)
+    return child.best.joined(best).judged(gap)

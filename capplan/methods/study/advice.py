@@ -51,7 +51,7 @@ def sentences(study: "Study") -> Iterator[str]:
 def _stress(study: "Study", runs: int) -> Iterator[str]:
     outcome, currency = study.outcomes[study.recommended], study.plan.case.currency
     cost, change = outcome["cost"], outcome["difference"]
-    average = f"In {counted(runs, 'simulated future')} it costs {money(cost['mean'], currency)} on average"
+    average = f"In {counted(runs, 'simulated future')} it averages {money(cost['mean'], currency)}"
     if study.recommended:
         low, high = (money(-change[end], currency) for end in ("mean_high", "mean_low"))
         yield (

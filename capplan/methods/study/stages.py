@@ -15,13 +15,12 @@ from capplan.methods.alternatives.search import check_request, find, open_band, 
 from capplan.methods.simulate import check_settings, stress
 from capplan.methods.study.result import Study
 from capplan.model.choices import Choices
+from capplan.model.optimise import FEW_DECISIONS
 from capplan.model.solver import Settings
 from capplan.network import Network
 from capplan.parallel import Workers
 from capplan.plan import Plan
 
-# With more build decisions than this, a band is seldom small enough to list.
-_LISTABLE = 40
 _RUNNERS_UP = 2
 
 
@@ -45,7 +44,7 @@ def study(
     """
     settings, clock, network = Settings(solver, gap), Clock(time_limit), Network.of(case)
     decisions = int(network.layout.orderable.sum())
-    method = "bbs" if 0 < decisions <= _LISTABLE else "hsj"
+    method = "bbs" if 0 < decisions <= FEW_DECISIONS else "hsj"
     vary = "builds" if decisions else "flows"
     if runs is None:
         runs = 1000 if len(network.layout.arc_route) <= 400 else 250
