@@ -1,4 +1,4 @@
-"""Plan municipal solid waste systems: what to build, what else is nearly as cheap, what holds up."""
+"""Plan municipal solid waste systems: what to build, what else would do, and what holds up."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

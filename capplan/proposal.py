@@ -1,6 +1,5 @@
 """A plan as the user gives it: builds, and any flows to hold."""
 
-import json
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -11,9 +10,8 @@ import numpy as np
 
 from capplan.arrays import Flags, Ints
 from capplan.audit import build_breaches
-from capplan.case import limits
-from capplan.case.decoding import decode
 from capplan.case.text import fold
+from capplan.case.yamltext import read_document
 from capplan.errors import Fault, InfeasibleError, InputError
 from capplan.layout import Layout
 from capplan.model.formulation import Model, formulate
@@ -48,7 +46,7 @@ class Proposal:
             return _Reader(layout, "plan").read(source.to_dict())
         if isinstance(source, Mapping):
             return _Reader(layout, "plan").read(source)
-        return _Reader(layout, str(source)).read(_document(Path(source)))
+        return _Reader(layout, str(source)).read(read_document(Path(source)))
 
     def __str__(self) -> str:
         return "with these builds and flows" if self.held else "with these builds"
@@ -67,24 +65,6 @@ class Proposal:
         for row, flow in zip(model.program.add_rows(rates, rates), self.held, strict=True):
             model.program.add_terms(row, model.flows.rates[flow.arcs, flow.period])
         return model
-
-
-def _document(path: Path) -> object:
-    from capplan.case.yamlfile import _compose
-
-    def plain(node: Any) -> Any:
-        if isinstance(node.value, str):
-            return node.value
-        items = [plain(child) for child in node.value]
-        return (
-            dict(zip(map(str, items[::2]), items[1::2], strict=True)) if node.is_mapping else items
-        )
-
-    text, _ = decode(limits.read_bytes(path, limits.RECORDS_FILE.size), path)
-    try:
-        return json.loads(text)
-    except (ValueError, RecursionError):
-        return plain(_compose(text, path))
 
 
 class _Reader:

@@ -9,6 +9,8 @@ def number(value: float) -> str:
     """At least three significant digits, with thousands separators and no exponent."""
     if math.isinf(value):
         return "unlimited"
+    if math.isnan(value):
+        return "an unknown number of"
     if abs(value) < 5e-7:
         return "0"
     decimals = max(0, 2 - math.floor(math.log10(abs(value))))

@@ -8,7 +8,7 @@ import typer
 
 from capplan.cli.options import CaseName, Json, Scenario, Set, read_case
 from capplan.cli.shell import print_json, reporting_errors
-from capplan.report.terminal.style import say, table, warn
+from capplan.report.terminal.style import say, table
 from capplan.words import counted, listed, number
 
 if TYPE_CHECKING:
@@ -32,8 +32,6 @@ def check(
     warnings = find_warnings(loaded)
     if not as_json:
         _describe(loaded)
-    for warning in warnings:
-        warn(f"Warning: {warning}")
     if as_json:
         print_json(
             {

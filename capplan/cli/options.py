@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from capplan.report.terminal.style import warn
+
 if TYPE_CHECKING:
     from capplan.case import Case
 
@@ -27,9 +29,13 @@ def share(text: str | float) -> float:
 
 
 def read_case(case: str, scenario: list[str] | None, changes: list[str] | None) -> "Case":
-    from capplan.case import load
+    """Its warnings go to standard error, since they often explain a surprising answer."""
+    from capplan.case import check, load
 
-    return load(case, scenario=scenario or (), set=changes or ())
+    loaded = load(case, scenario=scenario or (), set=changes or ())
+    for warning in check(loaded):
+        warn(f"Warning: {warning}")
+    return loaded
 
 
 CaseName = Annotated[

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 import typer
 
-from capplan.errors import CapplanError, InfeasibleError
+from capplan.errors import CapplanError, InfeasibleError, Shortfall
 from capplan.progress import listening
 from capplan.report.saving import check_out, document
 from capplan.report.terminal.style import bullets, console, plain, say, warn
@@ -57,10 +57,16 @@ def reporting_errors(*, as_json: bool) -> Iterator[None]:
             print_json(error.to_dict())
         if isinstance(error, InfeasibleError) and not as_json:
             say(error.reason)
-            bullets(shortfall.message for shortfall in error.shortfalls)
+            bullets(map(_with_flag, error.shortfalls))
         else:
             warn(str(error))
         raise typer.Exit(error.exit_code) from None
+
+
+def _with_flag(shortfall: Shortfall) -> str:
+    if shortfall.to is None:
+        return shortfall.message
+    return f'{shortfall.message}\n--set "{shortfall.address}={shortfall.to}"'
 
 
 @contextmanager
@@ -76,7 +82,7 @@ def _progress_bar() -> Iterator[None]:
         if not errors.is_terminal:
             if now - printed > 10:
                 printed = now
-                warn(task if done is None else f"{task} ({done:.0%})")
+                warn(f"[{now - started:3.0f} s] {task}")
         elif now - started > 1:
             if bar is None:
                 from rich import progress

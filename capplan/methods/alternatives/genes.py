@@ -79,5 +79,12 @@ class FlowGenes:
         found = relaxation.solve(model.orders.ravel(), built, built)
         if found.values is None:
             return None
-        rates = genes[-1] * model.plan(found.values).rates + (1 - genes[-1]) * self.base.rates
-        return Plan(self.base.network, self.base.ordered, rates)
+        pulled, share = model.plan(found.values).rates, genes[-1]
+        # The LP sees only chords of any cost curves, so its flows may cost more than it thinks.
+        for _ in range(12):
+            rates = share * pulled + (1 - share) * self.base.rates
+            plan = Plan(self.base.network, self.base.ordered, rates)
+            if plan.cost <= ceiling(self.base.cost, target + 1e-9):
+                return plan
+            share *= 0.7
+        return None

@@ -28,6 +28,8 @@ from capplan.progress import announce
 from sim.statistics import statistic
 
 _SIZE, _GENERATIONS = 24, 60
+# Generations without a better set, after which the search ends.
+_PATIENCE = 20
 _SEARCH_RUNS, _FRESH_RUNS = 100, 1000
 # The search keeps this far inside each target, since other runs will give other figures.
 _CAUTION = 0.95
@@ -62,9 +64,13 @@ def evolve(
         turn = clock.part(0.7)
         with clock.interruptible():
             search.setup(sets, termination=("n_gen", _GENERATIONS), seed=seed, verbose=False)
+            merits: list[float] = []
             while search.has_next() and not turn.expired:
-                announce("Evolving sets of plans", (search.n_gen or 0) / _GENERATIONS)
+                announce("Evolving sets of plans", len(merits) / _GENERATIONS)
                 search.next()
+                merits.append(sets.best[0])
+                if len(merits) > _PATIENCE and merits[-1] <= 1.001 * merits[-1 - _PATIENCE]:
+                    break
         return sets.confirmed(clock)
 
 

@@ -70,7 +70,7 @@ def alternatives(
             targets = ((limit - band.optimum.cost) / max(abs(band.optimum.cost), 1),) * len(targets)
         count = len(targets) + 1
         judged = evolve(band, targets, vary, statistic, seed, turn, workers, executor)
-        plans = band.in_order(judged)
+        plans = band.in_order(plan for plan in judged if plan.cost <= band.cutoff)
         judgements = tuple(judged[plan] for plan in plans)
         found = summarise(band, plans, count, method, vary, clock, ranges=ranges)
         return replace(found, judgements=tuple(filter(None, judgements)))

@@ -112,6 +112,10 @@ def solve_ends(
     except InfeasibleError as error:
         said = [_priced(first, plans[first]), _failed("second", second)]
         said += ["It is tied to the first; --method corners has no such tie."] * tied
+        if method == "classic":
+            said.append(
+                "Any change below suits that first plan; a new run may use up the room too."
+            )
         said.append(error.reason)
         raise InfeasibleEndError(" ".join(said), error.shortfalls, second, plans) from None
     except TimeLimitError as error:
