@@ -237,3 +237,16 @@ def _price(tables, builds):
         below.append((now * emitted * 365, periods[t].get("max_emissions", 1e12)))
     found = linprog(price, *zip(*below, strict=True), *zip(*equal, strict=True))
     return fixed + found.fun if found.status == 0 else None
+
+
+def most_diverse(plans, count):
+    """The best least distance of any `count` plans that hold the first and waste nothing."""
+    from capplan.methods.alternatives.distance import Ruler
+
+    points = Ruler(plans[0].network).positions([plan for plan in plans if not plan.idle])
+    apart = np.abs(points[:, None] - points).sum(axis=2)
+    sets = np.array(
+        [(0, *rest) for rest in itertools.combinations(range(1, len(points)), count - 1)]
+    )
+    pairs = itertools.combinations(range(count), 2)
+    return np.min([apart[sets[:, a], sets[:, b]] for a, b in pairs], axis=0).max()
