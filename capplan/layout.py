@@ -110,13 +110,13 @@ class Layout:
             + np.cos(lat[a]) * np.cos(lat[b]) * np.sin((lon[a] - lon[b]) / 2) ** 2
         )
         arc = 2 * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
-        return np.nan_to_num(arc * EARTH_RADIUS_KM * self.case.detour)
+        return np.asarray(np.nan_to_num(arc * EARTH_RADIUS_KM * self.case.detour))
 
     @cached_property
     def commissioned(self) -> Flags:
         """[option, period ordered, period]: whether it has come into service by then."""
         lead = np.array([row.lead for row in self.case.options], dtype=float)
-        return self.starts >= self.starts[:, None] + lead[:, None, None]
+        return np.asarray(self.starts >= self.starts[:, None] + lead[:, None, None])
 
     @cached_property
     def life(self) -> Floats:
@@ -126,7 +126,7 @@ class Layout:
     @cached_property
     def retires(self) -> Floats:
         """[option, period ordered]: the year in which its life ends."""
-        return self.starts[self.commissioned.argmax(axis=2)] + self.life[:, None]
+        return np.asarray(self.starts[self.commissioned.argmax(axis=2)] + self.life[:, None])
 
     @cached_property
     def serves(self) -> Flags:

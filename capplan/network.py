@@ -47,7 +47,9 @@ class Estimate:
         least = {"scale_flow": 1e-9, "scale_power": -0.999}.get(
             column, -math.inf if column in _SIGNED else 0.0
         )
-        return np.clip(np.asarray(value, dtype=float), least, 1 if column in _SHARES else math.inf)
+        return np.asarray(
+            np.clip(np.asarray(value, dtype=float), least, 1 if column in _SHARES else math.inf)
+        )
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
@@ -10,7 +11,7 @@ import numpy as np
 from capplan.arrays import Flags, Floats, sum_by
 from capplan.case.schema import Case
 from capplan.network import Network
-from capplan.result import Record, Result, frame
+from capplan.result import Record, Result, finite, frame
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -92,7 +93,9 @@ class Plan(Result):
         """[period]: the share of the waste that stays out of landfills."""
         generated = self.network.generation.sum(axis=0)
         buried = self.intake[self.network.layout.is_landfill].sum(axis=0)
-        return 1 - np.divide(buried, generated, out=np.zeros(len(buried)), where=generated > 0)
+        return np.asarray(
+            1 - np.divide(buried, generated, out=np.zeros(len(buried)), where=generated > 0)
+        )
 
     @cached_property
     def emissions(self) -> Floats:
@@ -242,15 +245,15 @@ class Plan(Result):
                 "facility": layout.facilities[at[0]],
                 "period": layout.periods[at[1]],
                 "intake": float(self.intake[at]),
-                "capacity": _limited(self.capacity[at]),
+                "capacity": finite(self.capacity[at]),
                 "utilisation": (
                     float(self.intake[at] / self.capacity[at])
                     if 0 < self.capacity[at] < np.inf
                     else None
                 ),
-                "space_left": _limited(max(self.space_left[at], 0.0)),
+                "space_left": finite(max(self.space_left[at], 0.0)),
             }
-            for at in np.ndindex(self.intake.shape)
+            for at in product(range(len(layout.facilities)), range(len(layout.periods)))
         ]
 
     def cost_records(self) -> list[Record]:
@@ -269,11 +272,7 @@ class Plan(Result):
                 "diversion": float(self.diversion[period]),
                 "emissions": float(self.emissions[period]),
                 "capital": float(self.spending[period]),
-                "budget": _limited(network.budget[period]),
+                "budget": finite(network.budget[period]),
             }
             for period, name in enumerate(network.layout.periods)
         ]
-
-
-def _limited(value: float) -> float | None:
-    return float(value) if np.isfinite(value) else None

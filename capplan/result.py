@@ -1,5 +1,6 @@
 """What every result can do: be a JSON document, a set of tables, a file or a notebook cell."""
 
+import math
 import os
 from abc import ABC, abstractmethod
 from pathlib import Path
@@ -42,3 +43,8 @@ def frame(records: list[Record], *columns: str) -> "DataFrame":
     import pandas as pd  # slow to import, and the terminal does without it
 
     return pd.DataFrame(records, columns=list(columns) or None)
+
+
+def finite(value: float) -> float | None:
+    """JSON has no word for unlimited."""
+    return float(value) if math.isfinite(value) else None

@@ -57,7 +57,7 @@ def simulate(
 ) -> None:
     """How does each plan hold up week by week?"""
     from capplan.methods.simulate import simulate
-    from capplan.methods.simulation import Simulation
+    from capplan.methods.simulate.result import Simulation
     from capplan.parallel import cluster
     from capplan.report.terminal.simulation import show_simulation
 

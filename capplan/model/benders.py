@@ -93,7 +93,7 @@ class _Cuts:
             self.master.add_terms(row, self.decisions, -np.floor(slopes / self.unit))
         elif (lack := self.excess.solve(self.whole, point, point)).reduced_costs is not None:
             slopes = lack.reduced_costs[self.whole]
-            self._forbid(slopes, lack.objective - slopes @ point)
+            self._forbid(slopes, float(lack.objective - slopes @ point))
         return found
 
     def _forbid(self, slopes: Floats, height: float) -> None:

@@ -25,7 +25,8 @@ class Choices:
         cls, layout: Layout, require: str | Sequence[str], forbid: str | Sequence[str]
     ) -> "Choices":
         names = [*layout.facilities, *(option.key for option in layout.case.options)]
-        known, faults = {_key(name): name for name in names}, []
+        known = {_key(name): name for name in names}
+        faults: list[Fault] = []
 
         def spelt(flag: str, given: str | Sequence[str]) -> tuple[str, ...]:
             given = [given] if isinstance(given, str) else given

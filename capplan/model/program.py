@@ -34,7 +34,7 @@ class Curve:
 
     def slope(self, rate: ArrayLike) -> Floats:
         relative = np.asarray(rate, dtype=float) / self.flow
-        return self.cost * (1 + self.power) * relative**self.power
+        return np.asarray(self.cost * (1 + self.power) * relative**self.power)
 
 
 class Program:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from capplan.report.contents import contents
-from capplan.report.page import templates
+from capplan.report.page import environment
 from capplan.result import Result
 
 _MOST_ROWS = 15
@@ -15,4 +15,4 @@ def cell(result: Result) -> str:
     if table and len(table.rows) > _MOST_ROWS:
         rest = [f"and {len(table.rows) - _MOST_ROWS + 1:,} more", *[""] * (len(table.headers) - 1)]
         table = replace(table, rows=[*table.rows[: _MOST_ROWS - 1], rest])
-    return templates().get_template("cell.html").render(opening=opening, table=table)
+    return environment().get_template("cell.html").render(opening=opening, table=table)

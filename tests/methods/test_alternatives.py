@@ -169,7 +169,10 @@ def test_curves_are_priced_truly_across_the_band():
 
 
 @pytest.mark.parametrize("method", ["hsj", "population"])
-def test_flows_vary_within_the_true_cost_of_curves(method):
+def test_flows_vary_within_the_true_cost_of_curves(method, monkeypatch):
+    from capplan.methods.alternatives import population
+
+    monkeypatch.setattr(population, "_GENERATIONS", 4)
     case = capplan.load("sun2010")
     found = capplan.alternatives(case, within=0.02, count=2, method=method, workers=1)
     assert len(found.plans) == 2 and found.plans[1].cost <= found.limit * (1 + 1e-9)

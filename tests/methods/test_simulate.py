@@ -8,9 +8,9 @@ import pytest
 from capplan.case import load
 from capplan.clock import Clock
 from capplan.errors import InfeasibleError, InputError
-from capplan.methods.evaluate import evaluate, routed
-from capplan.methods.futures import unserved_price
 from capplan.methods.simulate import simulate, stress
+from capplan.methods.simulate.evaluate import evaluate, routed
+from capplan.methods.simulate.futures import unserved_price
 from capplan.methods.solve import solve
 from capplan.network import Network
 from capplan.progress import listening

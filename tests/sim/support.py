@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from capplan.methods.futures import sample_misfortune
-from capplan.methods.staging import Stage
+from capplan.methods.simulate.futures import sample_misfortune
+from capplan.methods.simulate.staging import Stage
 from sim.engine import Block, run_block
 from sim.operator import POLICIES
 

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from capplan.arrays import sum_by
 from capplan.case import load
 from capplan.errors import InfeasibleError
-from capplan.methods.evaluate import routed
 from capplan.methods.simulate import simulate
+from capplan.methods.simulate.evaluate import routed
 from capplan.methods.solve import solve
 from capplan.network import Network
 from tests.sim.support import distance_from_least_cost, watch

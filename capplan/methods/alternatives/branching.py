@@ -66,7 +66,7 @@ class Listing:
                 return
             at = np.unravel_index((doubt * self.importance).argmax(), doubt.shape)
             yield _fixed(lower, upper, at, not self.favourite[at])
-            lower, upper = _fixed(lower, upper, at, self.favourite[at])
+            lower, upper = _fixed(lower, upper, at, bool(self.favourite[at]))
         yield lower, upper  # unfinished
 
     def _around(

@@ -13,6 +13,7 @@ from capplan.model.formulation import Model
 from capplan.model.solver import minimise
 from capplan.plan import Plan
 from capplan.progress import announce
+from capplan.result import finite
 
 Verdict = Literal["must", "choice", "ruled out"]
 
@@ -69,7 +70,7 @@ def standings(band: Band, clock: Clock) -> tuple[Standing, ...]:
     ordered = np.array([plan.ordered for plan in band.schedules])
     found = []
     for (facility, option, group), sure in zip(groups, proved, strict=True):
-        when = ordered[:, group].any(axis=1)
+        when = np.asarray(ordered[:, group].any(axis=1))
         built_in = when.any(axis=1)
         verdict: Verdict = "must" if built_in.all() else "choice" if built_in.any() else "ruled out"
         shared = np.flatnonzero(when.all(axis=0))
@@ -126,8 +127,8 @@ def ranges(band: Band, others: list[Plan], clock: Clock) -> tuple[Range, ...]:
         Range(
             layout.facilities[facility],
             layout.periods[period],
-            _limited(capacity[0, facility, period]),
-            _limited(capacity[1, facility, period]),
+            finite(capacity[0, facility, period]),
+            finite(capacity[1, facility, period]),
             float(intake[0, facility, period]),
             float(intake[1, facility, period]),
             bool(proved[:, :, facility, period].all()),
@@ -144,7 +145,3 @@ def _aim_at(model: Model, intake: bool, facility: int, period: int, sign: float)
         here = network.layout.option_facility == facility
         added = network.size * network.layout.serves[:, :, period]
         model.program.cost[model.orders[here]] = sign * added[here]
-
-
-def _limited(value: float) -> float | None:
-    return float(value) if math.isfinite(value) else None

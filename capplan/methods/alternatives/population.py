@@ -21,7 +21,7 @@ from capplan.methods.alternatives.band import Band, ceiling
 from capplan.methods.alternatives.distance import SAME, spread
 from capplan.methods.alternatives.genes import BuildGenes, FlowGenes
 from capplan.methods.alternatives.result import Judgement
-from capplan.methods.evaluate import evaluate
+from capplan.methods.simulate.evaluate import evaluate
 from capplan.parallel import Workers
 from capplan.plan import Plan
 from capplan.progress import announce
@@ -196,7 +196,7 @@ class _Mutation(Mutation):  # type: ignore[misc]
         for plans in parts:
             changing = self.rng.random(len(plans)) < chance
             changing[self.rng.integers(len(plans))] = True
-            for slot in np.flatnonzero(changing):
+            for slot in np.flatnonzero(changing).tolist():
                 tries = (self.sets.genes.mutated(plans[slot], self.rng) for _ in range(8))
                 target = self.sets.targets[slot]
                 plans[slot] = next((g for g in tries if self.sets.plan(g, target)), plans[slot])

@@ -6,8 +6,8 @@ import numpy as np
 
 from capplan.arrays import Flags, Floats, sum_by
 from capplan.audit import breaches
-from capplan.methods.evaluate import routed
 from capplan.methods.hedge.goal import Goal
+from capplan.methods.simulate.evaluate import routed
 from capplan.model.chords import Chords
 from capplan.model.formulation import formulate, limit_unit
 from capplan.model.mathopt import Relaxation

@@ -18,9 +18,9 @@ from capplan.arrays import Floats
 from capplan.audit import audited
 from capplan.clock import Clock
 from capplan.errors import TimeLimitError
-from capplan.methods.evaluate import Evaluation, evaluate
 from capplan.methods.hedge.breeding import MARGINS, Breeder
 from capplan.methods.hedge.goal import Found, Goal
+from capplan.methods.simulate.evaluate import Evaluation, evaluate
 from capplan.model.formulation import formulate
 from capplan.model.optimise import cheapest
 from capplan.model.solver import Settings

@@ -10,7 +10,7 @@ import numpy as np
 
 from capplan.case.schema import Case
 from capplan.methods.hedge.goal import OBJECTIVES, Found, Goal
-from capplan.methods.simulation import Simulation
+from capplan.methods.simulate.result import Simulation
 from capplan.plan import Plan
 from capplan.prose import differences
 from capplan.result import Record, Result, frame

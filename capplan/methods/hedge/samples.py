@@ -9,9 +9,9 @@ from functools import cached_property
 import numpy as np
 
 from capplan.arrays import Floats, Ints, sum_by
-from capplan.methods.evaluate import Job, run_task
-from capplan.methods.futures import sample_misfortune
-from capplan.methods.staging import Stage
+from capplan.methods.simulate.evaluate import Job, run_task
+from capplan.methods.simulate.futures import sample_misfortune
+from capplan.methods.simulate.staging import Stage
 from capplan.network import Network
 from capplan.plan import Plan
 from sim.calendar import WEEK, YEAR

@@ -9,9 +9,9 @@ from capplan.arrays import Floats, Ints
 from capplan.audit import audited
 from capplan.clock import Clock
 from capplan.errors import TimeLimitError
-from capplan.methods.futures import unserved_price
 from capplan.methods.hedge.goal import Found
 from capplan.methods.hedge.samples import Sample, draw_sample
+from capplan.methods.simulate.futures import unserved_price
 from capplan.model.formulation import Flows, Model, add_flows, add_totals, formulate
 from capplan.model.mathopt import Solution
 from capplan.model.optimise import cheapest

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from capplan.methods.alternatives.result import Alternatives
-from capplan.methods.simulation import Simulation
+from capplan.methods.simulate.result import Simulation
 from capplan.methods.study import advice
 from capplan.plan import Plan
 from capplan.prose import differences
@@ -17,13 +17,20 @@ from capplan.version import __version__
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+ROLES = {
+    "cheapest": "cheapest on paper",
+    "different": "a different way",
+    "runner-up": "runner-up on paper",
+    "hedged": "made for uncertainty",
+}
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Study(Result):
     """`plans` are the candidates: the alternatives, with the optimum first, and then the others."""
 
     plans: tuple[Plan, ...]
-    # Why each is a candidate: cheapest, different, runner-up or hedged.
+    # Why each is a candidate: keys of ROLES.
     roles: tuple[tuple[str, ...], ...]
     alternatives: Alternatives
     # Of all the candidates, in their order. None if no time was left for it.
@@ -111,15 +118,10 @@ class Study(Result):
             "recommended": self.recommended + 1,
             "interrupted": self.interrupted,
             "version": __version__,
-            "settings": dict(self.settings)
-            | {"time_limit": _finite(dict(self.settings)["time_limit"])},
+            "settings": dict(self.settings),
             "command": self.command,
             "candidates": self.candidate_records(),
             "plan": self.plan.to_dict(),
             "alternatives": self.alternatives.to_dict(),
             "simulation": self.simulation.to_dict() if self.simulation else None,
         }
-
-
-def _finite(seconds: float | None) -> float | None:
-    return None if seconds == float("inf") else seconds

@@ -20,6 +20,7 @@ from capplan.model.solver import Settings
 from capplan.network import Network
 from capplan.parallel import Workers
 from capplan.plan import Plan
+from capplan.result import finite
 
 _RUNNERS_UP = 2
 
@@ -72,7 +73,7 @@ def study(
         tuple(map(tuple, candidates.values())),
         found,
         simulation,
-        tuple({**asked, "solver": solver, "gap": gap, "time_limit": time_limit}.items()),
+        tuple({**asked, "solver": solver, "gap": gap, "time_limit": finite(clock.seconds)}.items()),
         clock.interrupted,
     )
 

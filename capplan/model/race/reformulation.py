@@ -42,7 +42,7 @@ def reformulate(model: Model) -> Reformulation:
 def _merge_streams(model: Model) -> None:
     """A stream that may go wherever `other` may is renamed `other` when it goes there."""
     layout, program, flows = model.network.layout, model.program, model.flows
-    alike = (layout.accepts | ~layout.accepts[:, :1]).all(axis=0)
+    alike = np.asarray((layout.accepts | ~layout.accepts[:, :1]).all(axis=0))
     alike[0] = False
     mixed = layout.leaves[layout.arc_from, 0] & layout.accepts[layout.arc_to, 0]
     program.upper[
@@ -57,7 +57,7 @@ def _merge_streams(model: Model) -> None:
 
 
 def _add_counts(model: Model) -> Ints:
-    """For facilities of one kind that accept the same: all their options, and each one's largest."""
+    """For facilities alike in kind and streams: all their options, and the largest of each."""
     network, layout, program = model.network, model.network.layout, model.program
     technologies: dict[object, list[int]] = {}
     for option, facility in enumerate(layout.option_facility):

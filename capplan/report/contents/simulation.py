@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from capplan.methods.simulation import Simulation
+from capplan.methods.simulate.result import Simulation
 from capplan.report.blocks import Figure, Opening, Section
 from capplan.report.sections import basis, risk, rivals, strain
 from capplan.report.sections.building import schedule

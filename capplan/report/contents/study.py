@@ -4,19 +4,13 @@ import math
 
 from capplan.methods.alternatives.result import METHODS
 from capplan.methods.study import Study
+from capplan.methods.study.result import ROLES
 from capplan.report.blocks import Figure, Opening, Section
 from capplan.report.sections import band, basis, risk, rivals, strain
 from capplan.report.sections.costs import ON_PAPER, key_figures
 from capplan.report.sections.details import details
 from capplan.report.sections.lineup import Lineup
 from capplan.words import counted, percent
-
-_ROLES = {
-    "cheapest": "cheapest on paper",
-    "different": "a different way",
-    "runner-up": "runner-up on paper",
-    "hedged": "made for uncertainty",
-}
 
 
 def opening(study: Study) -> Opening:
@@ -60,7 +54,7 @@ def _lineup(study: Study) -> Lineup:
 
 
 def _roles(study: Study) -> list[str]:
-    return [", ".join(_ROLES[role] for role in roles) for roles in study.roles]
+    return [", ".join(ROLES[role] for role in roles) for roles in study.roles]
 
 
 def _warnings(study: Study) -> list[str]:

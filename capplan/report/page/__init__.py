@@ -14,7 +14,7 @@ from capplan.result import Result
 def page(result: Result) -> str:
     report = contents(result)
     return (
-        templates()
+        environment()
         .get_template("page.html")
         .render(
             maker=MAKER,
@@ -26,16 +26,16 @@ def page(result: Result) -> str:
 
 
 @cache
-def templates() -> Environment:
-    environment = Environment(
+def environment() -> Environment:
+    made = Environment(
         loader=PackageLoader(__name__),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    return environment
+    made.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    return made
 
 
 def _plotly_script() -> str:

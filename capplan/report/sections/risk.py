@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from capplan.arrays import Floats
-from capplan.methods.simulation import Simulation
+from capplan.methods.simulate.result import Simulation
 from capplan.report import charts
 from capplan.report.blocks import Block, Cell, Chart, Figure, Key, Section, Table, Text
 from capplan.report.colours import ACCENT, INK, PALE, faded

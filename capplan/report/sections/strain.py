@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from capplan.methods.simulation import Simulation
+from capplan.methods.simulate.result import Simulation
 from capplan.report import charts
 from capplan.report.blocks import Block, Cell, Chart, Key, Panels, Section, Table, Text
 from capplan.report.colours import ACCENT, INK, PALE, QUIET

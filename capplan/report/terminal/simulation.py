@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from capplan.methods.simulation import Simulation
+from capplan.methods.simulate.result import Simulation
 from capplan.prose import differences, proof
 from capplan.report.terminal.plan import show_title
 from capplan.report.terminal.style import bullets, heading, say, table

@@ -2,17 +2,11 @@
 
 from capplan.methods.alternatives.result import METHODS
 from capplan.methods.study import Study
+from capplan.methods.study.result import ROLES
 from capplan.report.terminal.alternatives import show_spread, show_verdicts
 from capplan.report.terminal.plan import show_builds, show_cost, show_title
 from capplan.report.terminal.style import bullets, heading, say, table
 from capplan.words import counted, money, percent
-
-_ROLES = {
-    "cheapest": "the cheapest on paper",
-    "different": "a different way",
-    "runner-up": "a runner-up on paper",
-    "hedged": "hedged against uncertainty",
-}
 
 
 def show_study(study: Study) -> None:
@@ -28,7 +22,7 @@ def show_study(study: Study) -> None:
     say(f"For a case of this size: {METHODS[found.method]}, varying {found.vary}.")
     say(" ".join(found.notes))
     for record in study.candidate_records()[1:]:
-        roles = ", ".join(_ROLES[role] for role in record["roles"])
+        roles = ", ".join(ROLES[role] for role in record["roles"])
         say(f"Plan {record['plan']}: {money(record['cost'], currency)}, {roles}")
         bullets(record["differences"])
     show_spread(found)

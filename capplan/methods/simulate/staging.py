@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from capplan.arrays import Flags, Floats
-from capplan.methods.futures import unserved_price
+from capplan.methods.simulate.futures import unserved_price
 from capplan.network import Network, scale_charge
 from sim.calendar import Calendar
 from sim.chance import Variation

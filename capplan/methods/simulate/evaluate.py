@@ -11,8 +11,8 @@ import numpy as np
 
 from capplan import defaults
 from capplan.arrays import Flags, Floats, sum_by
-from capplan.methods.futures import sample_misfortune
-from capplan.methods.staging import Stage
+from capplan.methods.simulate.futures import sample_misfortune
+from capplan.methods.simulate.staging import Stage
 from capplan.network import Network
 from capplan.parallel import Workers
 from capplan.plan import Plan

@@ -1,4 +1,4 @@
-"""How does each plan hold up week by week?"""
+"""Find the plans that were asked for, and run them block by block."""
 
 import math
 import os
@@ -17,10 +17,10 @@ from capplan.audit import breaches
 from capplan.case.schema import Case
 from capplan.clock import Clock
 from capplan.errors import InfeasibleError, InputError, TimeLimitError
-from capplan.methods.evaluate import Job, Outcome, routed, run_task
-from capplan.methods.simulation import Simulation
+from capplan.methods.simulate.evaluate import Job, Outcome, routed, run_task
+from capplan.methods.simulate.result import Simulation
+from capplan.methods.simulate.thresholds import Thresholds, read_thresholds
 from capplan.methods.solve import solve
-from capplan.methods.thresholds import Thresholds, read_thresholds
 from capplan.model.solver import Settings
 from capplan.network import Network
 from capplan.parallel import Workers, ordered_map

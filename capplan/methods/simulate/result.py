@@ -11,9 +11,9 @@ import numpy as np
 from capplan.arrays import Floats
 from capplan.audit import breaches
 from capplan.case.schema import Case
-from capplan.methods.drivers import drivers, uncertain_inputs
-from capplan.methods.evaluate import Job, Outcome
-from capplan.methods.findings import Findings
+from capplan.methods.simulate.drivers import drivers, uncertain_inputs
+from capplan.methods.simulate.evaluate import Job, Outcome
+from capplan.methods.simulate.findings import Findings
 from capplan.plan import Plan
 from capplan.result import Record, Result, frame
 from capplan.words import counted

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from capplan.arrays import Floats
-from capplan.methods.evaluate import breached_weeks
-from capplan.methods.staging import Stage
-from capplan.methods.thresholds import threshold_name
+from capplan.methods.simulate.evaluate import breached_weeks
+from capplan.methods.simulate.staging import Stage
+from capplan.methods.simulate.thresholds import threshold_name
 from capplan.plan import Plan
-from capplan.result import Record
+from capplan.result import Record, finite
 from sim.tally import Tally, Threshold
 
 _POINTS = {"p5": 0.05, "p50": 0.5, "p95": 0.95}
@@ -51,7 +51,7 @@ class Findings:
             points = _points(sample)
             for facility in np.flatnonzero((plan.capacity[:, period] > 0) | (mean[:, period] > 0)):
                 at = facility, period
-                capacity = _finite(plan.capacity[at])
+                capacity = finite(plan.capacity[at])
                 records.append(
                     {
                         "facility": layout.facilities[facility],
@@ -64,7 +64,7 @@ class Findings:
                         "utilisation": float(mean[at] / capacity) if capacity else None,
                         "overflow_weeks": float(tally.over[at] / weeks[period]),
                         "overflow": float(tally.overflow[at] / tally.runs),
-                        "space_left": _finite(tally.space_left[at] / tally.runs),
+                        "space_left": finite(tally.space_left[at] / tally.runs),
                     }
                 )
         return records
@@ -87,7 +87,7 @@ class Findings:
         records = []
         for period, name in enumerate(network.layout.periods):
             least = float(network.diversion[period]) or None
-            most = _finite(network.max_emissions[period])
+            most = finite(network.max_emissions[period])
             records.append(
                 {
                     "period": name,
@@ -189,7 +189,3 @@ def _points(samples: Floats) -> list[Record]:
     """The percentiles of each row."""
     points = np.quantile(samples, list(_POINTS.values()), axis=1)
     return [dict(zip(_POINTS, row, strict=True)) for row in points.T.tolist()]
-
-
-def _finite(value: float) -> float | None:
-    return float(value) if np.isfinite(value) else None
