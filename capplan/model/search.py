@@ -67,6 +67,10 @@ def supervise(
                 step = next(rival, None) if rival else None
                 child.hear(0.0 if step else min(0.2, clock.left))
                 best = child.best.joined(step.joined(best) if step else best)
-                known = f"within {percent(best.gap)} of the best" if best.gap < 1 else "searching"
-                announce(f"Solving: {known}", clock.used)
+                announce_gap(best, clock)
     return child.best.joined(best).judged(gap)
+
+
+def announce_gap(best: Solution, clock: Clock) -> None:
+    known = f"within {percent(best.gap)} of the best" if best.gap < 1 else "searching"
+    announce(f"Solving: {known}", clock.used)

@@ -1,9 +1,10 @@
 """The cheapest plan of a large linear case, by three searches that help each other.
 
 Local search finds a good plan within seconds. HiGHS then starts from it, and is the quickest to
-finish a proof. Beside it runs a best-first tree, whose bound rises faster while neither can finish.
+finish a proof. Beside both runs a best-first tree, whose bound rises faster while neither can finish.
 """
 
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
@@ -13,35 +14,31 @@ from capplan.clock import Clock
 from capplan.model.formulation import Model
 from capplan.model.mathopt import Solution
 from capplan.model.race.local import LocalSearch
-from capplan.model.race.reformulation import reformulate
+from capplan.model.race.reformulation import Reformulation, reformulate
 from capplan.model.race.tree import best_first
-from capplan.model.search import NO_HEURISTICS, supervise
+from capplan.model.search import NO_HEURISTICS, announce_gap, supervise
 from capplan.model.solver import Settings, minimise
+from capplan.progress import announce
 
 _HIGHS = {
     "presolve": "off",  # it would remove the counts
     "mip_pscost_minreliable": 2,
     "mip_pool_soft_limit": 50,
 }
+# With a start this near the bound, HiGHS need not look for plans of its own.
+_GOOD_START = 0.1
 
 
 def race(model: Model, settings: Settings, clock: Clock) -> Solution:
     """The model's added rows may limit a route's total, but not one stream of it."""
     quick = reformulate(model)
-    best, turn = Solution("stopped"), clock.part(0.2, 30.0)
-    searches = [LocalSearch(quick, counts_first=first) for first in (False, True)]
-    with ThreadPoolExecutor(len(searches)) as pool, clock.interruptible():
-        for running in [pool.submit(search.run, turn) for search in searches]:
-            running.result()
-    for search in searches:
-        best = best.joined(search.best)
+    best, tree = _opening(quick, clock)
     if not clock.expired and best.gap > settings.gap:
         options = dict(_HIGHS)
-        if best.values is not None and not turn.expired:
+        if best.gap < _GOOD_START:
             options |= NO_HEURISTICS | {"mip_heuristic_effort": 0.0}
-        rival = best_first(quick, best.objective, clock)
         best = supervise(
-            quick.program, "highs", settings.gap, clock, best, options=options, rival=rival
+            quick.program, "highs", settings.gap, clock, best, options=options, rival=tree
         )
     if best.values is None:
         return best
@@ -52,3 +49,26 @@ def race(model: Model, settings: Settings, clock: Clock) -> Solution:
     if exact.values is None:  # the builds worked only within a tolerance
         return minimise(model.program, settings, clock)
     return replace(exact, status=best.status, bound=best.bound).judged(settings.gap)
+
+
+def _opening(quick: Reformulation, clock: Clock) -> tuple[Solution, Iterator[Solution]]:
+    """Two local searches side by side; then the better one goes on, beside the tree."""
+    searches = [LocalSearch(quick, counts_first=first) for first in (False, True)]
+    proved = Solution("stopped")
+    with ThreadPoolExecutor(len(searches)) as pool:
+        turn = clock.part(0.2, 30.0)
+        announce("Solving: looking for a first plan", clock.used)
+        with clock.interruptible():
+            for running in [pool.submit(search.run, turn) for search in searches]:
+                running.result()
+        local = min(searches, key=lambda search: search.best.objective)
+        tree = best_first(quick, local.best.objective, clock)
+        # The larger the case, the less likely a proof, and the more a better plan is worth.
+        patience = 0 if turn.expired else int((quick.orders.size / 60) ** 2)
+        with clock.interruptible():
+            shaking = pool.submit(local.shake, patience, clock.part(0.7, 120.0))
+            while not shaking.done() and (step := next(tree, None)):
+                proved = proved.joined(step)
+                announce_gap(local.best.joined(proved), clock)
+            shaking.result()
+    return local.best.joined(proved), tree

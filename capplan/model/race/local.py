@@ -13,6 +13,7 @@ from capplan.model.mathopt import Relaxation, Solution
 from capplan.model.race.reformulation import Reformulation
 
 _PATIENCE = 100  # changes tried in vain
+_SHAKEN = 0.3  # share of the options
 _MEMORY = 300  # LPs whose prices are kept
 _MOST_MOVES = 400  # of one option, whose pairs are looked at
 
@@ -35,11 +36,25 @@ class LocalSearch:
         self.heights: list[float] = []
 
     def run(self, clock: Clock) -> None:
-        found: Solution | None = self._dive(clock)
+        self._descend(self._dive(self.lower, self.upper, clock), clock)
+
+    def shake(self, patience: int, clock: Clock) -> None:
+        """Decide some of the options afresh and descend again, until that fails so many times."""
+        luck, failures = np.random.default_rng(0), 0
+        while (
+            (values := self.best.values) is not None and failures < patience and not clock.expired
+        ):
+            options, periods = self.quick.orders.shape
+            kept = np.flatnonzero(np.repeat(luck.random(options) > _SHAKEN, periods))
+            lower, upper, before = self.lower.copy(), self.upper.copy(), self.best.objective
+            lower[kept] = upper[kept] = values[self.orders[kept]].round()
+            self._descend(self._dive(lower, upper, clock), clock)
+            failures = 0 if self.best.objective < before - 1e-7 * abs(before) else failures + 1
+
+    def _descend(self, found: Solution | None, clock: Clock) -> None:
         while found and found.values is not None and not clock.expired:
-            found = self._better_neighbour(
-                found.values[self.orders].round(), found.objective, clock
-            )
+            ordered = found.values[self.orders].round()
+            found = self._better_neighbour(ordered, found.objective, clock)
 
     def _solve(self, lower: Floats, upper: Floats, clock: Clock) -> Solution:
         found = self.relaxation.solve(self.whole, lower, upper, clock.left)
@@ -54,11 +69,9 @@ class LocalSearch:
             self.best = self.best.joined(Solution("stopped", values, found.objective))
         return found
 
-    def _dive(self, clock: Clock) -> Solution:
+    def _dive(self, lower: Floats, upper: Floats, clock: Clock) -> Solution:
         """Settle one decision after another, each the cheaper way."""
-        lower, upper = self.lower, self.upper
         found = self._solve(lower, upper, clock)
-        self.best = self.best.joined(Solution("stopped", bound=found.bound))
         dear = np.sqrt(np.abs(self.quick.program.cost[self.orders]) + 1)
         while found.values is not None:
             values = found.values[self.whole]
