@@ -14,9 +14,9 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-# Name some to run only those: make bench ONLY="startup listing"
+# Some only: make bench ARGS="startup listing"
 bench: .venv/.dev
-	$(BIN)/python -m benchmarks $(ONLY)
+	$(BIN)/python -m benchmarks $(ARGS)
 
 .venv/.run: pyproject.toml
 	$(PYTHON) -m venv .venv

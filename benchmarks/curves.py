@@ -1,13 +1,11 @@
-"""How long economies of scale take: `python -m benchmarks.curves`."""
+"""How long economies of scale take."""
 
-import time
-
-from capplan.case import Case, load
-from capplan.methods.solve import solve
+from benchmarks.support import timed
+from capplan import load, solve
 from capplan.network import Network
 
 
-def with_curves(name: str = "town", power: float = -0.15) -> Case:
+def with_curves(name="town", power=-0.15):
     """A shipped case in which every facility's cost per tonne falls as its intake grows.
 
     The curves are illustrative: Sun and Huang's law, through the case's own cost at a quarter of
@@ -24,20 +22,14 @@ def with_curves(name: str = "town", power: float = -0.15) -> Case:
     return load(name, set=changes)
 
 
-def main() -> None:
+def speed():
     runs = [("town, no curves", load("town"), 1e-3), ("town, curves", with_curves(), 1e-3)]
     runs += [(name, load(name), 1e-4) for name in ("jin2017", "sun2010")]
     baseline = None
     for label, case, gap in runs:
-        started = time.process_time()
-        plan = solve(case, gap=gap)
-        seconds = time.process_time() - started
+        seconds, plan = timed(solve, case, gap=gap)
         baseline = baseline or seconds
         print(
-            f"{label:16} {seconds:6.2f} s of CPU {seconds / baseline:5.1f}x"
+            f"{label:16} {seconds:6.2f} s {seconds / baseline:5.1f}x"
             f"  cost {plan.cost:,.0f}  gap {plan.gap:.4%}"
         )
-
-
-if __name__ == "__main__":
-    main()

@@ -4,7 +4,6 @@ import numpy as np
 
 # Districts, sites of each of the four technologies, and periods.
 COUNTY = (20, 3, 4)
-METRO = (60, 5, 5)
 
 # Share of the region's waste that small plants at all sites could take; capital per t/d; columns.
 _TECHNOLOGIES = {
