@@ -1,5 +1,6 @@
 """Builds, and the differences between plans, in plain words."""
 
+import re
 from collections.abc import Iterable
 from itertools import groupby
 from typing import TYPE_CHECKING
@@ -19,9 +20,23 @@ def option_name(layout: Layout, option: int) -> str:
 
 
 def period_name(layout: Layout, period: int) -> str:
+    return period_called(layout.periods[period])
+
+
+def period_called(name: str) -> str:
     """`2030` speaks for itself; `2` does not."""
-    name = layout.periods[period]
     return f"period {name}" if len(name) < 4 else name
+
+
+def without_flags(text: str) -> str:
+    """For readers who will never run a command: less each sentence or last clause with a flag."""
+    kept = []
+    for sentence in re.split(r"(?<=\.)\s+", text):
+        if not (flag := re.search(r"(?<!\S)--[a-z]{3}", sentence)):
+            kept.append(sentence)
+        elif fact := re.match(r"(.+)[:;] ", sentence[: flag.start()]):
+            kept.append(f"{fact[1]}.")
+    return " ".join(kept)
 
 
 def describe_builds(layout: Layout, schedule: Iterable[tuple[int, int]]) -> str:

@@ -168,6 +168,11 @@ def alternatives(
     if every and count is not None:
         raise typer.BadParameter("Give --count or --all, not both.")
     targets = None if within is None else [options.share(each) for each in within.split(",")]
+    if targets and len(targets) > 1 and count not in (None, len(targets) + 1):
+        raise typer.BadParameter(
+            f"{len(targets)} targets give {len(targets) + 1} plans with the optimum, not {count}."
+            " Leave --count out."
+        )
 
     def work() -> Alternatives:
         with cluster(scheduler) as executor:

@@ -247,3 +247,10 @@ def test_the_correlation_of_the_sources_weeks_is_recovered(fitted):
         for week, score in enumerate(scores)
     ]
     assert fitted(rows, by="place").weekly_correlation == approx(0.6, abs=0.07)
+
+
+def test_a_forecast_that_the_line_takes_below_zero_gets_a_note(fitted):
+    rows = months([2020, 2021], lambda day: 100 - 20 * (day.year - 2020 + day.month / 12))
+    near, far = (fitted(rows, forecast=[year]) for year in (2022, 2030))
+    assert not any(note.kind == "forecast" for note in near.notes)
+    assert any("falls to nothing" in note.message for note in far.notes)

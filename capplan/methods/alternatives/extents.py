@@ -1,6 +1,7 @@
 """What the whole band allows: which builds are a must or a choice, and each facility's range."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -77,6 +78,24 @@ def standings(band: Band, clock: Clock) -> tuple[Standing, ...]:
         period = layout.periods[shared[0]] if band.complete and option and len(shared) else None
         found.append(Standing(facility, option, verdict, sure or verdict == "choice", period))
     return tuple(found)
+
+
+def in_view_of(known: Sequence[Standing], plans: Sequence[Plan]) -> tuple[Standing, ...]:
+    """Plans of the band that came from another search may show that a build is a choice."""
+    options = plans[0].case.options
+    built = [
+        {(options[at].facility, key) for at, _ in plan.schedule for key in (options[at].name, None)}
+        for plan in plans
+    ]
+
+    def refuted(standing: Standing) -> bool:
+        seen = {(standing.facility, standing.option) in each for each in built}
+        return (standing.verdict != "must") in seen
+
+    return tuple(
+        replace(each, verdict="choice", proved=True, period=None) if refuted(each) else each
+        for each in known
+    )
 
 
 def _no_plan_differs(band: Band, group: Flags, built: bool, clock: Clock) -> bool:

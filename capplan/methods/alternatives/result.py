@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 
 from capplan.arrays import Floats
 from capplan.methods.alternatives.distance import Ruler, spread
-from capplan.methods.alternatives.extents import Range, Standing
+from capplan.methods.alternatives.extents import Range, Standing, in_view_of
 from capplan.plan import Plan
-from capplan.prose import differences
+from capplan.prose import differences, period_called
 from capplan.result import Record, Result, frame
 from capplan.words import listed
 
@@ -50,6 +50,10 @@ class Alternatives(Result):
     judgements: tuple[Judgement, ...] = ()
     notes: tuple[str, ...] = ()
 
+    def __post_init__(self) -> None:
+        # A plan with other flows may also build otherwise, and no verdict may contradict it.
+        object.__setattr__(self, "standings", in_view_of(self.standings, self.plans))
+
     def __repr__(self) -> str:
         return (
             f"Alternatives({len(self.plans)} plans from {self.optimum:,.0f} to {self.limit:,.0f})"
@@ -89,12 +93,18 @@ class Alternatives(Result):
         """The must, choice and ruled-out builds, in sentences."""
         sites = {each.facility: each for each in self.standings if each.option is None}
         options = [each for each in self.standings if each.option is not None]
-        fixed = {each.facility for each in options if each.verdict == "must"}
+        fixed = {(each.facility, each.proved) for each in options if each.verdict == "must"}
         closed = {name: each for name, each in sites.items() if each.verdict == "ruled out"}
+        # Dated builds come first and sites last, so that no "in" or "at" seems to cover the others.
+        shown = [each for each in options if each.facility not in closed]
+        shown.sort(key=lambda each: each.period is None)
         # A site is named where its options alone would not say as much.
-        shown = [each for each in sites.values() if each.verdict == "must"]
-        shown = [each for each in shown if each.facility not in fixed] + list(closed.values())
-        shown += [each for each in options if each.facility not in closed]
+        shown += [
+            each
+            for name, each in sites.items()
+            if each.verdict == "must" and not fixed & {(name, True), (name, each.proved)}
+        ]
+        shown += closed.values()
         openings = {
             ("must", True): "Every plan in the band builds",
             ("must", False): "Not proved for the whole band, but every plan found builds",
@@ -159,4 +169,4 @@ def _name(standing: Standing) -> str:
     if standing.option is None:
         return f"{'something' if standing.verdict == 'must' else 'anything'} at {standing.facility}"
     name = f"{standing.facility} ({standing.option})"
-    return f"{name} in period {standing.period}" if standing.period else name
+    return f"{name} in {period_called(standing.period)}" if standing.period else name

@@ -68,6 +68,12 @@ def _cautions(source: SourceFit, series: Series, shape: Shape) -> Iterator[tuple
             f"{percent(abs(change))} {'above' if change > 0 else 'below'} the whole. "
             "To plan from a recent level, use --since or --forecast.",
         )
+    if not all(source.forecast):
+        yield (
+            "forecast",
+            "The straight line falls to nothing, so a forecast is 0 t/d. "
+            "The trend is unlikely to hold so long: give the case a figure or range of your own.",
+        )
     if source.every == "month":
         yield "no-weekly", "Monthly records cannot show weekly variation."
     elif source.weekly is None:

@@ -200,8 +200,8 @@ class Hedge(Result):
         way, sign = ("lower", 1) if saving.value >= 0 else ("higher", -1)
         change = f"{self._money(abs(saving.value))} {way} than that of the plan from solve"
         if saving.low is not None and saving.high is not None:
-            ends = map(self._money, sorted([sign * saving.low, sign * saving.high]))
-            change += f" (95% confidence: {' to '.join(ends)})"
+            low, high = map(self._money, sorted([sign * saving.low, sign * saving.high]))
+            change += f" (95% confidence: {low} to {high})" * (low != high)
         yield f"On fresh runs its {objective} is {change}."
         extra = self.cost["mean"] - self._results[0]["cost"]["mean"]
         if self.goal.minimize != "mean" and extra > 0:
@@ -213,7 +213,7 @@ class Hedge(Result):
             yield f"It breaches a limit in {hedged} of weeks, and the plan from solve in {solved}."
         elif self._too_dear(1 - self.chosen):
             which = "The plan from solve" if self.chosen else "But it"
-            yield f"{which} costs more on average than --max-cost allows."
+            yield f"{which} costs more on average than is allowed."
         elif not self.chosen:
             yield "So the gain is not confirmed." + " More --runs may tell." * (saving.value > 0)
 
@@ -225,7 +225,7 @@ class Hedge(Result):
                 " --allow-violation" + ", or try --policy adaptive" * (self.goal.policy == "fixed")
             ) + "."
         if self._too_dear(self.chosen):
-            yield f"Its mean cost, {self._money(self.cost['mean'])}, is above --max-cost."
+            yield f"Its mean cost, {self._money(self.cost['mean'])}, is above the most allowed."
         if self.search and not self.search.complete:
             yield "The search was stopped early, so a better plan may exist."
         if self.baseline.status != "optimal":

@@ -19,8 +19,13 @@ def unserved_price(network: Network) -> float:
     if not math.isnan(given := float(network.unserved_cost)):
         return given
     # Where every path earns money, twice the dearest would reward leaving waste in the street.
-    dearest = _dearest_path(network, network.cost - network.revenue)
-    return 2 * (dearest if dearest > 0 else max(_dearest_path(network, network.cost), 1.0))
+    if every_path_earns(network):
+        return 2 * max(_dearest_path(network, network.cost), 1.0)
+    return 2 * _dearest_path(network, network.cost - network.revenue)
+
+
+def every_path_earns(network: Network) -> bool:
+    return _dearest_path(network, network.cost - network.revenue) <= 0
 
 
 def _dearest_path(network: Network, gate_price: Floats) -> float:

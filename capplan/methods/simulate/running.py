@@ -15,6 +15,7 @@ import numpy as np
 from capplan import defaults
 from capplan.audit import breaches
 from capplan.case.schema import Case
+from capplan.case.yamltext import read_document
 from capplan.clock import Clock
 from capplan.errors import InfeasibleError, InputError, TimeLimitError
 from capplan.methods.simulate.evaluate import Job, Outcome, routed, run_task
@@ -51,7 +52,8 @@ def simulate(
 ) -> Simulation:
     """Run plans through the same `runs` futures, week by week.
 
-    Each of `plans` is a Plan, its document or a file of it. With none, the optimum is run.
+    Each of `plans` is a Plan, its document or a file of it; a file saved from `alternatives` gives
+    all its plans. With none, the optimum is run.
     `within` adds the plans that `alternatives` picks from that band. `policy` is `adaptive`, which
     reroutes as an operator would, or `fixed`, which keeps the plan's shares and counts breaches.
     `thresholds` maps a stream, source or facility to the tonnes a week whose odds are wanted.
@@ -65,12 +67,12 @@ def simulate(
     read_thresholds(network.layout, thresholds)
     Workers(workers, executor)
     Settings(solver, gap)
-    sources = _sources(plans)
+    sources = [each for source in _sources(plans) for each in _unpacked(source)]
 
     def seconds() -> float | None:
         return None if time_limit is None else max(clock.left, 1.0)
 
-    found = [_plan(network, source, solver, gap, seconds()) for source in sources]
+    found = [_plan(network, source, solver, gap, seconds()) for source, _ in sources]
     if within is not None:
         from capplan.methods.alternatives import alternatives
 
@@ -87,8 +89,7 @@ def simulate(
         workers=workers,
         executor=executor,
     )
-    files = [Path(each) if isinstance(each, str | os.PathLike) else None for each in sources]
-    return replace(simulation, files=tuple(files))
+    return replace(simulation, files=tuple(file for _, file in sources))
 
 
 def stress(
@@ -144,10 +145,21 @@ def _sources(plans: PlanSource | Iterable[PlanSource] | None) -> list[PlanSource
         raise InputError("The list of plans is empty. Give some, or None for the optimum.")
     if wrong := [each for each in sources if not isinstance(each, one)]:
         raise InputError(
-            f"A {type(wrong[0]).__name__} is not a plan. Give Plan objects (such as a result's"
-            " .plans), plan documents or their files."
+            f"An object of type {type(wrong[0]).__name__} is not a plan. Give Plan objects (such as"
+            " a result's .plans), plan documents or their files."
         )
     return sources
+
+
+def _unpacked(source: PlanSource) -> list[tuple[PlanSource, Path | None]]:
+    """Each plan that it holds, with its file if it has one."""
+    if not isinstance(source, str | os.PathLike):
+        return [(source, None)]
+    document = read_document(file := Path(source))
+    listed = document.get("plans") if isinstance(document, Mapping) else None
+    if isinstance(listed, list) and listed and all(isinstance(each, Mapping) for each in listed):
+        return [(each, file) for each in listed]
+    return [(source, file)]
 
 
 def _plan(

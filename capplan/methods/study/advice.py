@@ -33,6 +33,11 @@ def sentences(study: "Study") -> Iterator[str]:
             f" {extra(plan.cost, best.cost, currency)} the cheapest plan, plan 1."
             f" Beside that plan, it {listed(differences(plan, best))}."
         )
+        if study.beyond_band(chosen):
+            yield (
+                "That is beyond the band of plans nearly as cheap, so what is said of musts and"
+                " choices does not cover it."
+            )
     else:
         yield f"On paper it costs {money(plan.cost, currency)} over {years}. {proof(best)}"
     if not study.simulation:
@@ -54,13 +59,13 @@ def _stress(study: "Study", runs: int) -> Iterator[str]:
     average = f"In {counted(runs, 'simulated future')} it averages {money(cost['mean'], currency)}"
     if study.recommended:
         low, high = (money(-change[end], currency) for end in ("mean_high", "mean_low"))
-        yield (
-            f"{average}, which is {money(-change['mean'], currency)} less than plan 1"
-            f" ({low} to {high}, with 95% confidence)."
-        )
+        margin = f" ({low} to {high}, with 95% confidence)" * (low != high)
+        yield f"{average}, which is {money(-change['mean'], currency)} less than plan 1{margin}."
     else:
-        yield f"{average}, and no other plan tested is clearly cheaper."
-    if runs >= 20:
+        yield (
+            average + ", and no other plan tested is clearly cheaper" * (len(study.plans) > 1) + "."
+        )
+    if runs >= 20 and cost["range"] > 1e-9 * abs(cost["mean"]):
         yield f"In 19 futures out of 20 it stays under {money(cost['p95'], currency)}."
     if outcome["unserved"] >= 0.5:
         yield (
@@ -80,6 +85,6 @@ def _other_way(study: "Study") -> Iterator[str]:
     if others:
         far = max(others, key=lambda each: each["distance"])
         yield (
-            f"The most different choice is plan {far['plan']}, which costs"
+            f"For a different way, see plan {far['plan']}, which costs"
             f" {extra(far['cost'], best.cost, best.case.currency)} plan 1 on paper."
         )

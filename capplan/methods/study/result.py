@@ -74,6 +74,20 @@ class Study(Result):
             words += [f"--{name.replace('_', '-')}", "inf" if value is None else str(value)]
         return shlex.join(words)
 
+    def beyond_band(self, index: int) -> bool:
+        """Only the hedged plan can be. The musts and ranges then say nothing about it."""
+        limit = self.alternatives.limit
+        return self.plans[index].cost > limit + 1e-9 * max(abs(limit), 1.0)
+
+    def reasons(self) -> list[str]:
+        """Why each plan is a candidate, in words."""
+        return [
+            ", ".join(
+                [*(ROLES[role] for role in roles), *["beyond the band"] * self.beyond_band(at)]
+            )
+            for at, roles in enumerate(self.roles)
+        ]
+
     def candidate_records(self) -> list[Record]:
         return [
             {

@@ -2,14 +2,17 @@
 
 from concurrent.futures import Executor
 from contextlib import suppress
+from dataclasses import replace
+from numbers import Integral
 
 from capplan import defaults
 from capplan.audit import audited
 from capplan.case.schema import Case
 from capplan.clock import Clock
-from capplan.errors import TimeLimitError
+from capplan.errors import InputError, TimeLimitError
 from capplan.methods.alternatives.band import Band
 from capplan.methods.alternatives.branching import Listing
+from capplan.methods.alternatives.extents import in_view_of
 from capplan.methods.alternatives.result import Alternatives
 from capplan.methods.alternatives.search import check_request, find, open_band, summarise
 from capplan.methods.simulate import check_settings, stress
@@ -43,14 +46,18 @@ def study(
     `runs` is 1,000 by default, and 250 for a large case. The stages share `time_limit`, and
     Ctrl-C ends the study with what it has.
     """
+    if not isinstance(case, Case):
+        raise InputError(f"study needs a case, not {case!r}. Get one from capplan.load.")
+    if not isinstance(count, Integral):
+        raise InputError(f"count must be a whole number of plans, not {count!r}.")
     settings, clock, network = Settings(solver, gap), Clock(time_limit), Network.of(case)
     decisions = int(network.layout.orderable.sum())
     method = "bbs" if 0 < decisions <= FEW_DECISIONS else "hsj"
     vary = "builds" if decisions else "flows"
     if runs is None:
         runs = 1000 if len(network.layout.arc_route) <= 400 else 250
-    check_request(method, vary, count, (within,), "mean", seed)
     check_settings(runs, seed, "adaptive")
+    check_request(method, vary, count, (within,), "mean", seed)
     Workers(workers, executor)
 
     band = open_band(network, Choices(), settings, clock.part(0.8), within)
@@ -61,6 +68,8 @@ def study(
     candidates = _candidates(band, found)
     if network.uncertain and not clock.expired:
         _add_hedged(candidates, settings, clock.part(0.4), seed)
+    in_band = [plan for plan in candidates if plan.cost <= band.cutoff]
+    found = replace(found, standings=in_view_of(found.standings, in_band))
     simulation = None
     if not clock.expired:
         with suppress(TimeLimitError):

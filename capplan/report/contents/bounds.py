@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from capplan.methods.bounds.result import END_WORDS, Bounds
-from capplan.prose import period_name, proof
+from capplan.prose import period_name, proof, without_flags
 from capplan.report import charts
 from capplan.report.blocks import (
     Block,
@@ -39,7 +39,7 @@ def opening(bounds: Bounds) -> Opening:
         "Cost within ranges",
         basis.title(bounds.case),
         f"The cost runs from {low} to {high}, {cost_note(bounds.high)}.",
-        [bounds.guarantee],
+        [without_flags(bounds.guarantee)],
         [
             Figure(name, lineup.money(plan.cost), f"with every range at its {end} end")
             for name, plan, end in zip(lineup.names, lineup.plans, END_WORDS.values(), strict=True)
@@ -47,7 +47,7 @@ def opening(bounds: Bounds) -> Opening:
         _costs_table(bounds, lineup),
         basis.settings(bounds.high, ("Method", bounds.method + fitted), *seed),
         bounds.case,
-        bounds.warnings,
+        [*filter(None, map(without_flags, bounds.warnings))],
     )
 
 

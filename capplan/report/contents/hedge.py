@@ -2,6 +2,7 @@
 
 from capplan.methods.hedge import Hedge
 from capplan.methods.hedge.goal import OBJECTIVES
+from capplan.prose import without_flags
 from capplan.report.blocks import Figure, Opening, Section, Text
 from capplan.report.sections import basis, risk, rivals, strain
 from capplan.report.sections.costs import cost_note
@@ -24,7 +25,7 @@ def opening(hedge: Hedge) -> Opening:
         "Hedge against uncertainty",
         basis.title(hedge.case),
         headline,
-        sentences,
+        [*filter(None, map(without_flags, sentences))],
         figures,
         risk.outcomes_table(lineup, simulation, outcomes),
         basis.settings(
@@ -44,7 +45,7 @@ def sections(hedge: Hedge) -> list[Section]:
             "plans",
             "The plans",
             "A hedged plan is one that is chosen with the uncertainty in view.",
-            [rivals.plans_table(lineup), Text(" ".join(hedge.basis), "note")],
+            [rivals.plans_table(lineup), Text(without_flags(" ".join(hedge.basis)), "note")],
         ),
         risk.risk(lineup, simulation, outcomes),
         strain.weeks(lineup, simulation, outcomes),

@@ -7,7 +7,7 @@ import numpy as np
 from capplan.methods.sensitivity.ends import End
 from capplan.methods.sensitivity.margins import Margin
 from capplan.methods.sensitivity.result import Effect, Sensitivity
-from capplan.prose import proof
+from capplan.prose import period_called, proof, without_flags
 from capplan.report import charts
 from capplan.report.blocks import (
     Block,
@@ -154,7 +154,9 @@ def _changes(found: Sensitivity) -> Iterator[Block]:
         [
             capitalised(each.name),
             side,
-            " ".join(str(end.error).split()) if end.error else sentence("; ".join(end.differences)),
+            without_flags(" ".join(str(end.error).split()))
+            if end.error
+            else sentence("; ".join(end.differences)),
         ]
         for each in found.effects
         for side, end in each.ends.items()
@@ -187,7 +189,7 @@ def _margins(found: Sensitivity) -> Iterator[Block]:
         caption = "The builds stay as they are, except where a change is named."
         yield Table("", ["Limit", "Period", "Eased by", "Saves", "A tonne"], rows, caption)
     idle = [
-        capitalised(each.name) + f", in period {each.period}" * _dated(each)
+        capitalised(each.name) + f", in {period_called(each.period or '')}" * _dated(each)
         for each in found.margins
         if not each.saving
     ]

@@ -4,7 +4,6 @@ import math
 
 from capplan.methods.alternatives.result import METHODS
 from capplan.methods.study import Study
-from capplan.methods.study.result import ROLES
 from capplan.report.blocks import Figure, Opening, Section
 from capplan.report.sections import band, basis, risk, rivals, strain
 from capplan.report.sections.costs import ON_PAPER, key_figures
@@ -16,7 +15,7 @@ from capplan.words import counted, percent
 def opening(study: Study) -> Opening:
     lineup, simulation = _lineup(study), study.simulation
     headline, *sentences = study.recommendation
-    figures, table = key_figures(study.plan), rivals.plans_table(lineup, _roles(study))
+    figures, table = key_figures(study.plan), rivals.plans_table(lineup, study.reasons())
     if simulation and study.plan.network.uncertain:
         mean = lineup.money(study.outcomes[study.recommended]["cost"]["mean"])
         futures = f"of {counted(simulation.runs, 'simulated future')}"
@@ -39,7 +38,7 @@ def opening(study: Study) -> Opening:
 
 def sections(study: Study) -> list[Section]:
     lineup, simulation = _lineup(study), study.simulation
-    found = [*details(lineup), band.alternatives(lineup, study.alternatives, _roles(study))]
+    found = [*details(lineup), band.alternatives(lineup, study.alternatives, study.reasons())]
     if simulation:
         found += [
             risk.risk(lineup, simulation, study.outcomes),
@@ -51,10 +50,6 @@ def sections(study: Study) -> list[Section]:
 
 def _lineup(study: Study) -> Lineup:
     return Lineup.numbered(study.plans, study.recommended, "recommended")
-
-
-def _roles(study: Study) -> list[str]:
-    return [", ".join(ROLES[role] for role in roles) for roles in study.roles]
 
 
 def _warnings(study: Study) -> list[str]:

@@ -5,6 +5,7 @@ from itertools import groupby
 
 from capplan.methods.alternatives.extents import Range, Standing
 from capplan.methods.alternatives.result import Alternatives
+from capplan.prose import period_called, without_flags
 from capplan.report.blocks import Block, Cell, Section, Table, Text
 from capplan.report.sections import rivals
 from capplan.report.sections.building import period_headers
@@ -15,7 +16,7 @@ _MOST_OPEN = 12
 
 
 def alternatives(lineup: Lineup, found: Alternatives, notes: Sequence[str] = ()) -> Section:
-    blocks: list[Block] = [Text(" ".join(found.notes))] if found.notes else []
+    blocks: list[Block] = [Text(without_flags(" ".join(found.notes)))] if found.notes else []
     if len(lineup.plans) > 1:
         blocks += [
             rivals.plans_table(lineup, notes),
@@ -71,15 +72,14 @@ def _standings(lineup: Lineup, found: Alternatives) -> Iterator[Block]:
     )
     if not all(each.proved for each in found.standings):
         yield Text(
-            "Not proved means that it holds for every plan that was found, but time ran out before"
-            " the whole band was searched. It may yet be a choice.",
+            "Not proved means that it holds for every plan that was found, but the whole band was"
+            " not searched. It may yet be a choice.",
             "warning",
         )
 
 
 def _verdict(standing: Standing) -> str:
-    when = f", ordered in period {standing.period}" * bool(standing.period)
-    when *= standing.verdict == "must"
+    when = f", ordered in {period_called(standing.period)}" if standing.period else ""
     return standing.verdict + when + " (not proved)" * (not standing.proved)
 
 

@@ -32,10 +32,15 @@ def _diversion(plan: Plan) -> Iterator[Chart]:
         yield _against(
             plan,
             ("Diversion", "The share of the waste that stays out of landfills.", "Target"),
-            100 * plan.diversion,
+            100 * _diverted(plan),
             targets,
             "% of waste",
         )
+
+
+def _diverted(plan: Plan) -> Floats:
+    """A period with no waste has no share to show."""
+    return np.where(plan.network.generation.any(axis=0), plan.diversion, np.nan)
 
 
 def _emissions(plan: Plan) -> Iterator[Chart]:
@@ -76,7 +81,7 @@ def _limited(plan: Plan) -> list[int]:
 
 def _rows(lineup: Lineup, plan: Plan) -> Iterator[list[str | Cell]]:
     if plan.network.layout.is_landfill.any():
-        yield ["Diversion", *map(percent, plan.diversion)]
+        yield ["Diversion", *("–" if np.isnan(each) else percent(each) for each in _diverted(plan))]
     if plan.emissions.any():
         yield ["Emissions (t CO2e a year)", *map(number, plan.emissions)]
     for at in _limited(plan):

@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Iterator
 
+from capplan.methods.simulate.futures import every_path_earns
 from capplan.methods.simulate.result import Simulation
-from capplan.prose import differences, proof
+from capplan.prose import differences, period_called, proof
 from capplan.report.terminal.plan import show_title
 from capplan.report.terminal.style import bullets, heading, say, table
 from capplan.result import Record
@@ -168,7 +169,10 @@ def _show_facilities(simulation: Simulation, result: Record, title: str) -> None
 
 def _risks(simulation: Simulation, result: Record) -> Iterator[str]:
     currency = simulation.case.currency
-    basis = "" if simulation.case.unserved_cost is not None else ", twice the dearest path"
+    basis = ""
+    if simulation.case.unserved_cost is None:
+        basis = ", twice the dearest path"
+        basis += " before revenue" * every_path_earns(simulation.plans[0].network)
     price = f"{money(simulation.unserved_cost, currency)} a tonne{basis}"
     if result["unserved_runs"]:
         yield (
@@ -203,7 +207,9 @@ def _targets(result: Record) -> Iterator[str]:
         key = f"{column}_missed"
         rows = [row for row in result["periods"] if row[key] is not None]
         if missed := [
-            f"{percent(row[key])} of runs in period {row['period']}" for row in rows if row[key]
+            f"{percent(row[key])} of runs in {period_called(row['period'])}"
+            for row in rows
+            if row[key]
         ]:
             yield f"The {words} is missed in {listed(missed)}."
         elif rows:
@@ -218,8 +224,8 @@ def _breaches(result: Record) -> Iterator[str]:
     for address, row in list(worst.items())[:_MOST_ROWS]:
         name, _, column = address.partition(".")[2].rpartition(".")
         yield (
-            f"{name} is {_LIMITS[column]} in {percent(row['weeks'])} of weeks in its worst"
-            f" period, {row['period']}."
+            f"{name} is {_LIMITS[column]} in {percent(row['weeks'])} of weeks in"
+            f" {period_called(row['period'])}{', its worst period' * (len(result['periods']) > 1)}."
         )
     if len(worst) > _MOST_ROWS:
         yield f"Broken less often: {counted(len(worst) - _MOST_ROWS, 'more limit')}."

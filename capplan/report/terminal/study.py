@@ -2,7 +2,6 @@
 
 from capplan.methods.alternatives.result import METHODS
 from capplan.methods.study import Study
-from capplan.methods.study.result import ROLES
 from capplan.report.terminal.alternatives import show_spread, show_verdicts
 from capplan.report.terminal.plan import show_builds, show_cost, show_title
 from capplan.report.terminal.style import bullets, heading, say, table
@@ -21,9 +20,8 @@ def show_study(study: Study) -> None:
     heading(f"Other plans, up to {money(found.limit, currency)}")
     say(f"For a case of this size: {METHODS[found.method]}, varying {found.vary}.")
     say(" ".join(found.notes))
-    for record in study.candidate_records()[1:]:
-        roles = ", ".join(ROLES[role] for role in record["roles"])
-        say(f"Plan {record['plan']}: {money(record['cost'], currency)}, {roles}")
+    for record, reasons in zip(study.candidate_records()[1:], study.reasons()[1:], strict=True):
+        say(f"Plan {record['plan']}: {money(record['cost'], currency)}, {reasons}")
         bullets(record["differences"])
     show_spread(found)
     show_verdicts(found)

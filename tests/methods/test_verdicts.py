@@ -1,0 +1,75 @@
+"""What is said of a whole band, against the plans that are shown."""
+
+import pytest
+
+import capplan
+from capplan.prose import without_flags
+from capplan.report.page import page
+from tests.report.support import Page
+from tests.support import builds_of, command, village
+
+
+def two_heaps():
+    """The big heap may wait for the second period, but the sorter may not."""
+    return capplan.load(
+        village(
+            periods=[{"name": "2030", "years": 1}, {"name": "2031", "years": 9}],
+            composition=[{"stream": "food", "share": 0.1}, {"stream": "cans", "share": 0.5}],
+            facilities=[
+                {"name": "compost", "accepts": "food", "cost": 20},
+                {"name": "sorter", "accepts": "cans", "cost": 0},
+                {"name": "burner", "cost": 60},
+                {"name": "tip", "kind": "landfill", "cost": 50},
+            ],
+            options=[
+                {"facility": "compost", "name": "heap", "size": 1, "capital": 1000},
+                {"facility": "compost", "name": "hall", "size": 9, "capital": 1e6},
+                {"facility": "sorter", "name": "line", "size": 5, "capital": 1000},
+                {"facility": "burner", "name": "grate", "size": 5, "capital": 1e6},
+            ],
+        )
+    )
+
+
+def test_a_period_or_a_site_does_not_seem_to_cover_the_builds_beside_it():
+    assert capplan.alternatives(two_heaps(), within=0.02).verdicts() == [
+        "Every plan in the band builds sorter (line) in 2030 and compost (heap).",
+        "No plan in the band builds compost (hall) or anything at burner.",
+    ]
+
+
+@pytest.mark.parametrize("method", ["hsj", "random"])
+def test_no_verdict_contradicts_a_plan_found_by_varying_flows(method):
+    found = capplan.alternatives(capplan.load(village()), within=0.2, vary="flows", method=method)
+    assert {bool(builds_of(plan)) for plan in found.plans} == {True, False}
+    assert {each.verdict for each in found.standings} == {"choice"}
+
+
+def test_a_band_that_was_only_sampled_proves_no_must():
+    found = capplan.alternatives(two_heaps(), within=0.02, vary="flows", count=2)
+    assert found.verdicts()
+    assert all(each.startswith("Not proved") for each in found.verdicts())
+    assert "time ran out" not in Page(found).text["alternatives"]
+
+
+def test_the_page_keeps_the_facts_of_a_note_and_leaves_out_its_flags():
+    found = capplan.alternatives(two_heaps(), within=0.02)
+    assert "--vary flows" in " ".join(found.notes)
+    assert "but only 2 exist." in page(found) and "--vary" not in page(found)
+
+
+@pytest.mark.parametrize(
+    ("text", "kept"),
+    [
+        ("It cost $1.5 million. More --runs may tell.", "It cost $1.5 million."),
+        ("It may cost less: see --method corners. So.", "It may cost less. So."),
+        ("North--east -- the tip: full.", "North--east -- the tip: full."),
+    ],
+)
+def test_only_the_words_about_a_flag_are_left_out(text, kept):
+    assert without_flags(text) == kept
+
+
+def test_a_count_that_the_targets_cannot_give_is_refused():
+    ran = command("alternatives", "huang1997", "--within", "2%,4%", "--count", "5")
+    assert ran.code == 2 and "2 targets give 3 plans" in ran.err
