@@ -73,3 +73,14 @@ def test_only_the_words_about_a_flag_are_left_out(text, kept):
 def test_a_count_that_the_targets_cannot_give_is_refused():
     ran = command("alternatives", "huang1997", "--within", "2%,4%", "--count", "5")
     assert ran.code == 2 and "2 targets give 3 plans" in ran.err
+
+
+def test_what_was_forbidden_is_not_passed_off_as_too_dear():
+    found = capplan.alternatives(two_heaps(), within=0.02, forbid="compost")
+    assert found.verdicts()[0] == "By request, the band holds only plans without compost."
+    assert "every plan without compost that costs up to" in Page(found).text["alternatives"]
+
+
+def test_asking_for_one_plan_does_not_deny_the_others():
+    found = capplan.alternatives(two_heaps(), within=0.02, count=1)
+    assert "Of 2 build schedules found, only the cheapest" in Page(found).text["opening"]

@@ -112,7 +112,8 @@ class Alternatives(Result):
             ("ruled out", False): "Not proved for the whole band, but no plan found builds",
             ("choice", True): "Some plans build, and some do without,",
         }
-        sentences = []
+        condition = self.plans[0].condition
+        sentences = [f"By request, the band holds only plans {condition}."] * bool(condition)
         for key, opening in openings.items():
             if names := [_name(each) for each in shown if (each.verdict, each.proved) == key]:
                 sentences.append(

@@ -17,6 +17,8 @@ def opening(found: Alternatives) -> Opening:
         Figure("The band ends at", lineup.money(found.limit), "plans up to here count as near"),
     ]
     headline = "No other plan was found that is nearly as cheap."
+    if found.schedules > 1:
+        headline = f"Of {found.schedules:,} build schedules found, only the cheapest is shown."
     if others := len(found.plans) - 1:
         headline = f"Beside the cheapest, here {'are' if others > 1 else 'is'}"
         headline += f" {counted(others, 'plan')} at nearly the same cost."

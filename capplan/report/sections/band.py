@@ -25,11 +25,12 @@ def alternatives(lineup: Lineup, found: Alternatives, notes: Sequence[str] = ())
             *rivals.builds_by_plan(lineup),
         ]
     blocks += [*_judgements(lineup, found), *_standings(lineup, found), *_ranges(lineup, found)]
+    plans = f"plan {found.plans[0].condition}".strip()
     return Section(
         "alternatives",
         "Other plans that cost nearly the same",
         "A model leaves things out, such as what the neighbours will say, so a slightly dearer plan"
-        " may be the better one. The band is every plan that costs up to"
+        f" may be the better one. The band is every {plans} that costs up to"
         f" {lineup.money(found.limit)} on paper.",
         blocks,
     )
