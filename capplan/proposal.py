@@ -10,14 +10,14 @@ import numpy as np
 
 from capplan.arrays import Flags, Ints
 from capplan.audit import build_breaches
-from capplan.case.text import fold
+from capplan.case.text import fold, keyword, quoted
 from capplan.case.yamltext import read_document
 from capplan.errors import Fault, InfeasibleError, InputError
 from capplan.layout import Layout
 from capplan.model.formulation import Model, formulate
 from capplan.network import Network
 from capplan.plan import Plan
-from capplan.words import did_you_mean
+from capplan.words import did_you_mean, listed
 
 PlanSource = Plan | Mapping[str, Any] | str | os.PathLike[str]
 
@@ -46,7 +46,11 @@ class Proposal:
             return _Reader(layout, "plan").read(source.to_dict())
         if isinstance(source, Mapping):
             return _Reader(layout, "plan").read(source)
-        return _Reader(layout, str(source)).read(read_document(Path(source)))
+        path = Path(source)
+        if path.suffix.lower() in (".xlsx", ".csv", ".html"):
+            remedy = "`capplan solve CASE --out plan.json` writes one to start from."
+            raise InputError([Fault(str(source), f"a plan is a JSON or YAML file. {remedy}")])
+        return _Reader(layout, str(source)).read(read_document(path))
 
     def __str__(self) -> str:
         return "with these builds and flows" if self.held else "with these builds"
@@ -67,6 +71,10 @@ class Proposal:
         return model
 
 
+def _given(row: Mapping[str, Any], key: str) -> bool:
+    return row.get(key) is not None and bool(str(row[key]).strip())
+
+
 class _Reader:
     def __init__(self, layout: Layout, file: str) -> None:
         self.layout, self.file, self.place = layout, file, file
@@ -75,7 +83,11 @@ class _Reader:
     def read(self, document: object) -> Proposal:
         if isinstance(document, Mapping) and isinstance(document.get("plan"), Mapping):
             document = document["plan"]  # the result of `hedge` or `study`
-        if not isinstance(document, Mapping) or not {"builds", "flows"} & set(document):
+        document = self.keyed(document) if isinstance(document, Mapping) else {}
+        if "generator" in document and {"plans", "high", "results", "scenarios"} & set(document):
+            remedy = "Copy the builds and flows of the one that you want to a file of their own."
+            raise InputError([Fault(self.file, f"this holds several plans. {remedy}")])
+        if not {"builds", "flows"} & set(document):
             example = "builds: [{facility: NAME, option: NAME, period: NAME}]"
             hint = "It must hold one plan, written like: " + example
             raise InputError([Fault(self.file, f"there is no 'builds' list here. {hint}")])
@@ -108,7 +120,7 @@ class _Reader:
             origin = self.find(row, "from", layout.nodes)
             to = self.find(row, "to", layout.facilities)
             period, rate = self.find(row, "period", layout.periods), self.rate(row["rate"])
-            stream = self.find(row, "stream", layout.streams) if row.get("stream") else -1
+            stream = self.find(row, "stream", layout.streams) if _given(row, "stream") else -1
             if origin is None or to is None or period is None or stream is None or rate is None:
                 continue
             on_route = (layout.arc_from == origin) & (layout.arc_to == to)
@@ -136,11 +148,19 @@ class _Reader:
             if not isinstance(row, Mapping):
                 self.fault(f"'{row}' is not a row. Give {', '.join(needed)}.")
                 continue
-            self.check_keys(row, needed, others)
-            if missing := [key for key in needed if key not in row]:
-                self.fault(f"give {', '.join(missing)}.")
+            cells = self.keyed(row)
+            self.check_keys(cells, needed, (*others, "notes"))
+            if missing := [key for key in needed if not _given(cells, key)]:
+                self.fault(f"give {listed(missing)}.")
             else:
-                yield row
+                yield cells
+
+    def keyed(self, row: Mapping[Any, Any]) -> dict[str, Any]:
+        """Keys match in any letter case, as they do in a case."""
+        cells = {keyword(str(key)): value for key, value in row.items()}
+        if len(cells) < len(row):
+            self.fault("a key is given twice, in two spellings. Remove one.")
+        return cells
 
     def check_keys(self, row: Iterable[Any], keys: Sequence[str], others: Sequence[str]) -> None:
         for key in row:
@@ -148,12 +168,13 @@ class _Reader:
                 self.fault(f"unknown key '{key}'. {did_you_mean(str(key), [*keys, *others])}")
 
     def find(self, row: Mapping[str, Any], key: str, names: Sequence[str]) -> int | None:
-        name = str(row[key])
-        try:
-            return [fold(each) for each in names].index(fold(name))
-        except ValueError:
-            self.fault(f"{key} '{name}' is not in the case. {did_you_mean(name, names)}")
-            return None
+        name, known = str(row[key]), [fold(each) for each in names]
+        if isinstance(row[key], float) and name not in known:
+            name = name.removesuffix(".0")  # pandas turns the period 2030 into 2030.0
+        if fold(name) in known:
+            return known.index(fold(name))
+        self.fault(f"{key} {quoted(name)} is not in the case. {did_you_mean(name, names)}")
+        return None
 
     def rate(self, written: object) -> float | None:
         try:

@@ -1,24 +1,67 @@
 """The model as an MPS file, for another solver."""
 
 import re
+from collections.abc import Iterator
+from math import inf
 from pathlib import Path
 
 import numpy as np
 
-from capplan.errors import InputError
+from capplan.errors import Fault, InputError
 from capplan.files import MAKER, write_file
-from capplan.model import mathopt
 from capplan.model.formulation import Model
+from capplan.model.program import Program
 
 
 def export_mps(model: Model, path: Path, *, force: bool, inputs: tuple[Path, ...]) -> None:
+    if path.suffix.lower() != ".mps":
+        raise InputError([Fault(str(path), "the model is written as MPS. End the name in .mps.")])
     if model.program.curves:
+        case = model.network.case
+        curved = {
+            "facilities": any(row.scale_cost for row in case.facilities),
+            "routes": any(row.scale_cost for row in case.routes),
+        }
+        flags = (f'--set "{table}.*.scale_cost=0"' for table in curved if curved[table])
         raise InputError(
-            "MPS cannot hold the curves of the scale_cost columns. Export the case without them: "
-            "--set facilities.*.scale_cost=0 --set routes.*.scale_cost=0."
+            "MPS cannot hold the curves of the scale_cost columns. To export the case without"
+            f" them, add {' '.join(flags)}"
         )
-    text = f"* {MAKER}\n{mathopt.mps(model.program, _names(model))}"
+    text = "\n".join(_lines(model.program, _names(model))) + "\n"
     write_file(path, text, force=force, inputs=inputs, own=True)
+
+
+def _lines(program: Program, names: list[str]) -> Iterator[str]:
+    """Free MPS. OR-Tools' writer keeps six digits, which unbalances held flows and moves costs."""
+    limits = list(zip(program.row_lower.tolist(), program.row_upper.tolist(), strict=True))
+    yield from (f"* {MAKER}", "NAME capplan", "ROWS", " N  COST")
+    for row, (low, high) in enumerate(limits):
+        kind = "E" if low == high else "G" if low > -inf else "L" if high < inf else "N"
+        yield f" {kind}  row{row}"
+
+    yield "COLUMNS"
+    terms = [[("COST", cost)] for cost in program.cost.tolist()]
+    for row, variable, factor in zip(*(each.tolist() for each in program.matrix()), strict=True):
+        terms[variable].append((f"row{row}", factor))
+    for name, column, whole in zip(names, terms, program.integer.tolist(), strict=True):
+        yield from ["    MARKER  'MARKER'  'INTORG'"] * whole
+        yield from (f"    {name}  {row}  {factor!r}" for row, factor in column)
+        yield from ["    MARKER  'MARKER'  'INTEND'"] * whole
+
+    yield from ("RHS", f"    RHS  COST  {-float(program.constant)!r}")
+    for row, (low, high) in enumerate(limits):
+        if (side := low if low > -inf else high) < inf:
+            yield f"    RHS  row{row}  {side!r}"
+    yield "RANGES"
+    for row, (low, high) in enumerate(limits):
+        if -inf < low < high < inf:
+            yield f"    RANGE  row{row}  {high - low!r}"
+
+    yield "BOUNDS"
+    for name, low, high in zip(names, program.lower.tolist(), program.upper.tolist(), strict=True):
+        yield f" LO BOUND  {name}  {low!r}" if low > -inf else f" MI BOUND  {name}"
+        yield f" UP BOUND  {name}  {high!r}" if high < inf else f" PL BOUND  {name}"
+    yield "ENDATA"
 
 
 def _names(model: Model) -> list[str]:

@@ -151,6 +151,21 @@ def test_a_yaml_plan_keeps_names_that_look_like_numbers(tmp_path):
     assert builds_of(capplan.solve(capplan.load(tables), plan=file)) == {("compost", "heap", "01")}
 
 
+def test_a_plan_may_have_notes_keys_in_any_case_and_periods_saved_as_decimals():
+    tables = village(periods=[{"name": 2030, "years": 5}])
+    plan = {"Builds": [{"Facility": "compost", "OPTION": "heap", "period": 2030.0, "notes": "x"}]}
+    assert cost_of(tables, plan=plan) == pytest.approx(100_000 + 5 * 365 * (3 * 20 + 7 * 50))
+
+
+@pytest.mark.parametrize(
+    ("cells", "words"),
+    [({"period": None}, "give period"), ({"period": "early", "Period": "late"}, "given twice")],
+)
+def test_a_blank_or_repeated_key_of_a_plan_is_named(cells, words):
+    with pytest.raises(capplan.InputError, match=words):
+        cost_of(village(), plan={"builds": [{"facility": "compost", "option": "heap"} | cells]})
+
+
 def test_every_fault_of_a_plan_is_reported_at_once():
     plan = {
         "builds": [{"facility": "compst", "option": "heap", "period": "early"}, {"period": 1}],
@@ -208,13 +223,16 @@ def test_a_wrong_argument_is_refused_with_a_remedy(settings, words):
         cost_of(village(), **settings)
 
 
-def test_the_exported_model_has_the_same_optimum_in_another_program(tmp_path):
+@pytest.mark.parametrize("held", [False, True])
+def test_the_exported_model_has_the_same_optimum_in_another_program(tmp_path, held):
     from ortools.linear_solver.python import model_builder
 
     tables = random_tables(3)
     tables["facilities"][0]["fixed_cost"] = 12_345
-    cost = cost_of(tables, export=tmp_path / "model.mps")
+    tables["sources"][0]["generation"] = 12.3456789  # more digits than a lossy writer keeps
+    plan = capplan.solve(capplan.load(tables)) if held else None
+    cost = cost_of(tables, plan=plan, export=tmp_path / "model.mps")
     model, solver = model_builder.Model(), model_builder.Solver("scip")
     assert model.import_from_mps_file(str(tmp_path / "model.mps"))
     solver.solve(model)
-    assert solver.objective_value == pytest.approx(cost, rel=1e-6)
+    assert solver.objective_value == pytest.approx(cost, rel=1e-10)
