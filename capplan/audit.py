@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from capplan.arrays import Floats
+from capplan.case.values import format_value
 from capplan.errors import CapplanError, Shortfall
 from capplan.plan import Plan
 from capplan.prose import option_name, period_name
@@ -53,12 +54,13 @@ def build_breaches(plan: Plan) -> Iterator[Shortfall]:
         name, most = layout.facilities[index], network.max_builds[index]
         message = f"{name} gets {built[index]:.0f} builds, and may have {most:.0f}."
         address = f"facilities.{name}.max_builds"
-        yield Shortfall(address, float(built[index] - most), message, alone=False)
+        to = format_value(float(built[index]))
+        yield Shortfall(address, float(built[index] - most), message, to=to, alone=False)
     for period in np.flatnonzero(plan.spending > network.budget * (1 + TOLERANCE)):
         over = float(plan.spending[period] - network.budget[period])
         message = f"{period_name(layout, int(period))} is {money(over, case.currency)} over budget."
-        name = layout.periods[period]
-        yield Shortfall(f"periods.{name}.budget", over, message, name, alone=False)
+        name, to = layout.periods[period], format_value(float(plan.spending[period]))
+        yield Shortfall(f"periods.{name}.budget", over, message, name, to, alone=False)
 
 
 def _balances(plan: Plan) -> Iterator[Shortfall]:

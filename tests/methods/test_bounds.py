@@ -44,6 +44,7 @@ def failure(case, **arguments):
 def test_the_published_case_lacks_space_at_the_high_end_and_still_gives_its_low_cost(method):
     error, amounts = failure(load("jin2017", scenario="as-published"), method=method)
     assert "$239.80 million" in error.reason and "unfavourable end" in error.reason
+    assert ".." not in error.shortfalls[0].to  # the ends of the range have met
     assert error.to_dict()["low"]["cost"] == pytest.approx(239_800_278, rel=1e-5)
     if method != "classic":
         assert amounts["facilities.landfill.total_capacity"] == pytest.approx(1_572_625)
@@ -150,6 +151,12 @@ def test_too_little_waste_fails_the_second_step_and_still_gives_the_high_cost():
     error, amounts = failure(load(growing(), set={"facilities.tip.minimum": 5}))
     assert amounts == {"facilities.tip.minimum": pytest.approx(3)}
     assert "second step, at the favourable end" in error.reason and "$848,250" in error.reason
+    assert "a new run may make another and fail again" in error.reason
+
+
+def test_a_remedy_for_one_end_is_not_promised_for_the_other():
+    error, _ = failure(load(growing(), set={"facilities.tip.minimum": 500}))
+    assert "Neither end has a plan, and the favourable one may need more" in error.reason
 
 
 @pytest.mark.parametrize(

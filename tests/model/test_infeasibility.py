@@ -167,7 +167,12 @@ def test_a_change_is_made_only_in_the_periods_that_need_it():
         "facilities.tip.capacity": "[8, 9]",
         "facilities.compost.capacity": "[none, 1]",
     }
-    assert "conflict in late" in error.reason
+    assert "conflict in late" in error.reason and "Other periods" not in error.reason
+
+
+def test_a_conflict_named_in_one_period_says_that_it_is_not_alone():
+    tables = tip(capacity=8, minimum=9)
+    assert "Other periods are affected too" in why(load(tables)).reason
 
 
 def test_a_route_that_is_too_narrow_is_named():
@@ -220,7 +225,7 @@ def test_messages_round_towards_what_is_enough():
 def test_separate_troubles_need_a_set_of_changes():
     case = load("huang1997", set=["periods.*.diversion=90%"])
     error = why(case)
-    assert "No single change is enough" in error.reason
+    assert "That is not all. No single change is enough" in error.reason
     assert [each.alone for each in error.shortfalls] == [False] * 3
     assert solve(case.with_values({each.address: each.to for each in error.shortfalls})).cost > 0
 

@@ -111,10 +111,10 @@ def solve_ends(
             step(second, formulate, _with_grace(clock))
     except InfeasibleError as error:
         said = [_priced(first, plans[first]), _failed("second", second)]
-        said += ["It is tied to the first; --method corners has no such tie."] * tied
-        if method == "classic":
+        if tied:
             said.append(
-                "Any change below suits that first plan; a new run may use up the room too."
+                "It is tied to the first; --method corners has no such tie. Any change below suits"
+                " that first plan, but a new run may make another and fail again."
             )
         said.append(error.reason)
         raise InfeasibleEndError(" ".join(said), error.shortfalls, second, plans) from None
@@ -146,7 +146,10 @@ def _first_failed(
         if plan := cheapest(formulate(network), settings, Clock(max(clock.left, _GRACE_SECONDS))):
             plans, said = {other: plan}, _priced(other, plan)
         else:
-            said = f"Even taken by itself, the {END_WORDS[other]} end has no plan."
+            said = (
+                f"Neither end has a plan, and the {END_WORDS[other]} one may need more than the"
+                " changes below."
+            )
     reason = " ".join([said, _failed("first", end), error.reason])
     return InfeasibleEndError(reason, error.shortfalls, end, plans)
 

@@ -11,6 +11,7 @@ from capplan.model.formulation import Model, formulate
 from capplan.model.infeasibility.balance import imbalances
 from capplan.model.infeasibility.conflict import conflict
 from capplan.model.infeasibility.diving import least
+from capplan.model.infeasibility.elastic import Change
 from capplan.model.infeasibility.limits import GENERATION, Limit, limits_of
 from capplan.model.infeasibility.remedies import (
     MOST_SHOWN,
@@ -87,6 +88,8 @@ def _limited(model: Model, settings: Settings, clock: Clock, said: list[str]) ->
     # A change that is enough by itself must be to a limit that is in every conflict.
     singles = single_changes(model, conflicting, settings, clock.part(2 / 3))
     if changes := singles.changes:
+        if any(_reaches_further(change, conflicting) for change in changes):
+            said.append("Other periods are affected too.")
         if not singles.complete:
             said.append("Changes to other limits may help too.")
         said.append(
@@ -95,8 +98,14 @@ def _limited(model: Model, settings: Settings, clock: Clock, said: list[str]) ->
         return [shortfall(change, alone=True) for change in changes]
     together = fewest_changes(model, limits, settings, clock)
     if singles.complete and len(together.changes) != 1:
-        said.append("No single change is enough.")
+        said += ["That is not all."] * bool(conflicting) + ["No single change is enough."]
     return _together(together, clock, said)
+
+
+def _reaches_further(change: Change, conflicting: Sequence[Limit]) -> bool:
+    """Whether it is needed in a period that the one conflict described does not touch."""
+    touched = np.any([limit.rows != NONE for limit in conflicting], axis=0)
+    return bool(change.limit.value.ndim and np.any(change.by[~touched]))
 
 
 def _unbalanced(

@@ -141,6 +141,8 @@ def _moved(cell: Amount | None, value: float, step: float) -> Amount | None:
         # The other end stays if it can, since an interval method's other step rests on it.
         rest = [max(each, goal) if value == low else min(each, goal) for each in numbers]
         numbers = [goal, *rest[1:]] if value == low else [*rest[:-1], goal]
+        if len(set(numbers)) == 1:
+            return goal
     elif not isinstance(cell, Normal | Lognormal) and low + step >= 0:
         numbers = [_plus(each, step) for each in numbers]
     elif goal:
