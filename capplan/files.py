@@ -3,6 +3,7 @@
 import os
 import re
 import zipfile
+import zlib
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -27,7 +28,7 @@ def check_writable(
             return
         elif any(each.exists() and path.samefile(each) for each in inputs):
             problem = "this file is an input. Choose another name, or add --force to replace it."
-        elif own and _is_result(path):
+        elif own and is_result(path):
             return
         else:
             whose = " and is not as capplan wrote it" if own else ""
@@ -65,7 +66,8 @@ def _unwritable(path: Path, error: OSError) -> InputError:
     return InputError([Fault(str(path), f"cannot be written ({error.strerror}). {remedy}")])
 
 
-def _is_result(path: Path) -> bool:
+def is_result(path: Path) -> bool:
+    """Whether capplan wrote this file as a result, and no spreadsheet has saved it since."""
     if not zipfile.is_zipfile(path):
         with path.open("rb") as file:
             return bool(_MAKER.search(file.read(1024)))
@@ -75,6 +77,6 @@ def _is_result(path: Path) -> bool:
             with workbook.open("docProps/app.xml") as application:
                 # A spreadsheet program that saves the user's edits signs the file with its name.
                 untouched = b"Openpyxl" in application.read(65536)
-    except (KeyError, zipfile.BadZipFile):
+    except (KeyError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError):
         return False
     return untouched and bool(_MAKER.search(properties))

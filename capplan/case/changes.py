@@ -168,7 +168,9 @@ class Editor:
         causes = dict.fromkeys(f"scenario {e.scenario}" if e.scenario else "--set" for e in edits)
         for finding in findings:
             fault = locate(finding, case, places)
-            faults.add(fault.place or edits[-1].place, f"With {', '.join(causes)}, {fault.message}")
+            place = fault.place or edits[-1].place
+            cause = "" if [*causes] == [place] else f"With {', '.join(causes)}, "
+            faults.add(place, cause + fault.message)
         return case, places
 
 

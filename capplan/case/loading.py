@@ -16,6 +16,7 @@ from capplan.case.sheets import CSV_SUFFIXES, SHEETS, read_folder, read_workbook
 from capplan.case.text import fold, keyword
 from capplan.case.yamlfile import read_mapping, read_yaml
 from capplan.errors import InputError
+from capplan.files import is_result
 from capplan.words import listed
 
 CaseSource = str | os.PathLike[str] | Mapping[str, Any]
@@ -77,6 +78,10 @@ def _read(path: Path) -> Draft:
     suffix = path.suffix.lower()
     if path.is_dir():
         return read_folder(path)
+    with suppress(OSError):  # the readers say what is wrong with a file that cannot be read
+        if suffix in (".html", ".json", ".mps", ".xlsx") and path.is_file() and is_result(path):
+            remedy = "Give the case that it came from; a plan in JSON goes after --plan."
+            raise refusal(path, f"This is a result that capplan wrote, not a case. {remedy}")
     if suffix in (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods", ".numbers"):
         return read_workbook(path)
     if suffix in CSV_SUFFIXES:

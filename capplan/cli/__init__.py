@@ -3,11 +3,16 @@
 import io
 import sys
 from importlib import import_module
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
+from capplan.cli.shell import print_json
+from capplan.errors import InputError
 from capplan.version import __version__
+
+# An unknown, missing or ill-formed argument. Typer has no public name for it.
+_UsageError: Any = typer.BadParameter.__base__
 
 # The module of each command, in the order of the help page.
 COMMANDS = {
@@ -38,7 +43,9 @@ def make_app(first_word: str = "") -> typer.Typer:
     )
     app.callback(invoke_without_command=True)(_capplan)
     for name in [first_word] if first_word in COMMANDS else COMMANDS:
-        app.command(name)(getattr(import_module(f"capplan.cli.{COMMANDS[name]}"), name))
+        command = getattr(import_module(f"capplan.cli.{COMMANDS[name]}"), name)
+        # Left to itself, the list of commands cuts a long summary short.
+        app.command(name, short_help=(command.__doc__ or "").partition("\n")[0])(command)
     return app
 
 
@@ -60,4 +67,11 @@ def main(arguments: list[str] | None = None) -> None:
         if isinstance(stream, io.TextIOWrapper):
             # A name in another script must not crash a terminal with an old code page.
             stream.reconfigure(errors="backslashreplace")
-    make_app(*arguments[:1])(arguments, prog_name="capplan")
+    try:
+        code = make_app(*arguments[:1])(arguments, prog_name="capplan", standalone_mode=False)
+    except _UsageError as error:
+        error.show()
+        if "--json" in arguments:
+            print_json(InputError(error.format_message()).to_dict())
+        code = InputError.exit_code
+    sys.exit(code or 0)

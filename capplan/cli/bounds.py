@@ -57,4 +57,4 @@ def bounds(
             warn(f"Warning: {warning}")
         return result
 
-    run(work, show_bounds, as_json=as_json, out=out, force=force)
+    run(work, show_bounds, as_json=as_json, out=out, force=force, inputs=[case])

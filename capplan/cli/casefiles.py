@@ -8,7 +8,7 @@ import typer
 
 from capplan.cli.options import CaseName, Json, Scenario, Set, read_case
 from capplan.cli.shell import print_json, reporting_errors
-from capplan.report.terminal.style import say, table
+from capplan.report.terminal.style import say, say_whole, table
 from capplan.words import counted, listed, number
 
 if TYPE_CHECKING:
@@ -30,8 +30,6 @@ def check(
     with reporting_errors(as_json=as_json):
         loaded = read_case(case, scenario, changes)
     warnings = find_warnings(loaded)
-    if not as_json:
-        _describe(loaded)
     if as_json:
         print_json(
             {
@@ -43,6 +41,7 @@ def check(
             }
         )
     else:
+        _describe(loaded)
         say(
             f"No mistakes found{', with ' + counted(len(warnings), 'warning') if warnings else ''}."
         )
@@ -98,7 +97,7 @@ def init(out: Target, force: Replace = False, as_json: Json = False) -> None:
         # Double quotes are the kind that every shell takes.
         name = str(out) if shlex.quote(out.as_posix()) == out.as_posix() else f'"{out}"'
         say("It is a made-up region that works as it is. Put in your own figures, then run:")
-        say(f"  capplan check {name}\n  capplan study {name}")
+        say_whole(f"  capplan check {name}\n  capplan study {name}")
 
 
 def _wrote(out: Path, files: tuple[Path, ...], as_json: bool) -> None:

@@ -28,6 +28,13 @@ def share(text: str | float) -> float:
     return value
 
 
+def seconds(text: str | float) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise typer.BadParameter(f"'{text}' is not a number of seconds, such as 60.") from None
+
+
 def read_case(case: str, scenario: list[str] | None, changes: list[str] | None) -> "Case":
     """Its warnings go to standard error, since they often explain a surprising answer."""
     from capplan.case import check, load
@@ -68,7 +75,10 @@ Gap = Annotated[
 TimeLimit = Annotated[
     float,
     typer.Option(
-        "--time-limit", metavar="SECONDS", help="Stop by then with the best found, as Ctrl-C does."
+        "--time-limit",
+        parser=seconds,
+        metavar="SECONDS",
+        help="Stop by then with the best found, as Ctrl-C does.",
     ),
 ]
 Seed = Annotated[int, typer.Option("--seed", min=0, help="The same seed gives the same draws.")]

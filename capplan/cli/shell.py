@@ -2,17 +2,17 @@
 
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
 import typer
 
-from capplan.errors import CapplanError, InfeasibleError, Shortfall
+from capplan.errors import CapplanError, InfeasibleError
 from capplan.progress import listening
 from capplan.report.saving import check_out, document
-from capplan.report.terminal.style import bullets, console, plain, say, warn
+from capplan.report.terminal.style import bullets, console, plain, say, say_whole, warn
 from capplan.result import Record, Result
 from capplan.words import listed
 
@@ -29,16 +29,23 @@ def run(
     as_json: bool,
     out: Path | None = None,
     force: bool = False,
+    inputs: Iterable[str | Path | None] = (),
 ) -> None:
+    """`inputs` are the files that the arguments name, which `out` must not replace."""
     with reporting_errors(as_json=as_json):
         if out is not None:
-            check_out(out, force=force)  # before the work, which may be long
+            files = tuple(Path(each) for each in inputs if each)
+            check_out(out, force=force, inputs=files)  # before the work, which may be long
         with _progress_bar():
             result = work()
-        if not as_json:
-            show(result)
-        if out is not None:
-            warn(f"\nWrote {listed(str(path) for path in result.save(out, force=force))}")
+        # Saved first, since closing a pager ends the command. Shown even if saving fails.
+        try:
+            written = () if out is None else result.save(out, force=force)
+        finally:
+            if not as_json:
+                show(result)
+        if written:
+            warn(f"\nWrote {listed(map(str, written))}")
         if as_json:
             print_json(result.to_dict())
 
@@ -57,16 +64,13 @@ def reporting_errors(*, as_json: bool) -> Iterator[None]:
             print_json(error.to_dict())
         if isinstance(error, InfeasibleError) and not as_json:
             say(error.reason)
-            bullets(map(_with_flag, error.shortfalls))
+            for shortfall in error.shortfalls:
+                bullets([shortfall.message])
+                if shortfall.to is not None:
+                    say_whole(f'  --set "{shortfall.address}={shortfall.to}"')
         else:
             warn(str(error))
         raise typer.Exit(error.exit_code) from None
-
-
-def _with_flag(shortfall: Shortfall) -> str:
-    if shortfall.to is None:
-        return shortfall.message
-    return f'{shortfall.message}\n--set "{shortfall.address}={shortfall.to}"'
 
 
 @contextmanager

@@ -41,7 +41,7 @@ def compare(
                 executor=executor,
             )
 
-    run(work, show_comparison, as_json=as_json, out=out, force=force)
+    run(work, show_comparison, as_json=as_json, out=out, force=force, inputs=[case])
 
 
 def sensitivity(
@@ -74,4 +74,4 @@ def sensitivity(
                 executor=executor,
             )
 
-    run(work, show_sensitivity, as_json=as_json, out=out, force=force)
+    run(work, show_sensitivity, as_json=as_json, out=out, force=force, inputs=[case])

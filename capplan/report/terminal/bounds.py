@@ -84,6 +84,12 @@ def _show_builds(result: Bounds) -> None:
         elif built[1]:
             heading(f"Build {need}")
             say("Nothing.")
+    if result.method != "corners" and any(each["need"] == NEEDS[True, True] for each in builds):
+        say()
+        say(
+            "'In any case' means that both of these plans build it. To see what each end"
+            " needs by itself, use --method corners."
+        )
 
 
 def _show_flows(result: Bounds) -> None:

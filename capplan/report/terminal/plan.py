@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from capplan.arrays import Floats
 from capplan.plan import Plan
 from capplan.prose import proof
 from capplan.report.terminal.style import heading, say, table
 from capplan.words import money, number, percent
 
-# With more routes in use than this, sources are added together.
+# With more routes in use than this, origins of one kind are added together.
 _MOST_ROUTES = 30
 
 
@@ -64,19 +65,35 @@ def show_builds(plan: Plan) -> None:
 
 def _show_flows(plan: Plan) -> None:
     layout = plan.network.layout
-    used = np.flatnonzero(plan.route_rates.any(axis=1))
-    merged = len(used) > _MOST_ROUTES and len(layout.sources) > 1
-    flows: dict[tuple[str, str], np.ndarray] = {}
-    for index in used:
-        route = layout.routes[index]
-        from_source = merged and layout.route_from[index] < len(layout.sources)
-        key = ("(all sources)" if from_source else route.origin, route.destination)
-        flows[key] = flows.get(key, 0) + plan.route_rates[index]
+    stations = [name for name, on in zip(layout.facilities, layout.is_transfer, strict=True) if on]
+    plants = [name for name in layout.facilities if name not in stations]
+    kinds = {"(all sources)": layout.sources, "(all stations)": stations, "(all plants)": plants}
+    merged: dict[str, str] = {}
+    flows = _flows(plan, merged)
+    for label, names in kinds.items():
+        if len(flows) > _MOST_ROUTES and len(names) > 1:
+            merged |= dict.fromkeys(names, label)
+            flows = _flows(plan, merged)
     heading(f"Flows by period ({plan.case.rate_unit})")
     rows = [[*ends, *(number(rate) if rate else "-" for rate in flows[ends])] for ends in flows]
     table(["From", "To", *layout.periods], rows, labels=2)
     if merged:
-        say("For each source's own flows, add --out results.xlsx or --json.", "dim")
+        say("For each route's own flows, add --out results.xlsx or --json.", "dim")
+
+
+def _flows(plan: Plan, merged: dict[str, str]) -> dict[tuple[str, str], Floats]:
+    """The routes in use, origin by origin. Those with one label in `merged` are added together."""
+    layout = plan.network.layout
+    origins: dict[str, dict[int, Floats]] = {}
+    for index in np.flatnonzero(plan.route_rates.any(axis=1)):
+        origin, to = layout.routes[index].origin, int(layout.route_to[index])
+        sent = origins.setdefault(merged.get(origin, origin), {})
+        sent[to] = sent.get(to, 0) + plan.route_rates[index]
+    return {
+        (origin, layout.facilities[to]): sent[to]
+        for origin, sent in origins.items()
+        for to in sorted(sent)
+    }
 
 
 def _show_facilities(plan: Plan) -> None:

@@ -1,6 +1,7 @@
 """Paragraphs and tables. Whatever passes through here is text, never markup."""
 
 import re
+import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 
 from rich import box
@@ -11,6 +12,7 @@ from rich.text import Text
 
 # Wide enough for a table, narrow enough to read a sentence.
 _MOST_WIDTH = 100
+_NARROWEST_LABEL = 8
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
@@ -25,7 +27,13 @@ def plain(text: str, style: str = "") -> Text:
 
 
 def say(text: str = "", style: str = "") -> None:
-    console().print(plain(text, style))
+    out = console()
+    out.print(plain("\n".join(_wrapped(text, out.width, out)), style), soft_wrap=True)
+
+
+def say_whole(text: str) -> None:
+    """Unwrapped, so that a command can be copied."""
+    console().print(plain(text), soft_wrap=True)
 
 
 def warn(text: str) -> None:
@@ -39,36 +47,67 @@ def heading(text: str) -> None:
 
 
 def bullets(items: Iterable[str]) -> None:
-    grid = Table.grid(padding=(0, 1))
-    grid.add_column()
-    grid.add_column(overflow="fold")
+    out = console()
     for item in items:
-        grid.add_row("-", plain(item))
-    console().print(grid)
+        out.print(plain(f"- {_hanging(item, out.width, out)}"), soft_wrap=True)
 
 
 def table(headers: Sequence[str], rows: Iterable[Sequence[str]], *, labels: int = 1) -> None:
     """The first `labels` columns are words, which may wrap; the rest are figures, which never do.
 
-    Figures that do not fit go on in another table below, beside the same labels.
+    Where room is short, headings wrap first, and then labels. Figures that still do not fit go on
+    in another table below, beside the same labels.
     """
-    body, out = list(rows), console()
-    widths = [
-        max(map(cell_len, [*header.splitlines(), *(row[index] for row in body), ""])) + 2
-        for index, header in enumerate(headers)
-    ]
-    room = out.width - sum(min(width, 20) for width in widths[:labels])
+    body, out, headers = list(rows), console(), list(headers)
+    cells = [_width(*(row[index] for row in body)) for index in range(len(headers))]
+    if sum(map(max, cells, map(_width, headers))) - 2 > out.width:
+        for index in range(labels, len(headers)):
+            headers[index] = _stacked(headers[index], cells[index] - 2)
+    widths = list(map(max, cells, map(_width, headers)))
+    room = out.width + 2 - sum(min(width, 20) for width in widths[:labels])
     for number, figures in enumerate(_fitting(widths, labels, room)):
+        shares = _shared(widths[:labels], out.width + 2 - sum(widths[each] for each in figures))
         drawn = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
         for index in range(labels):
             drawn.add_column(plain(headers[index]), overflow="fold")
         for index in figures:
             drawn.add_column(plain(headers[index]), justify="right", no_wrap=True)
         for row in body:
-            drawn.add_row(*(plain(row[index]) for index in [*range(labels), *figures]))
+            words = (
+                text if _width(text) <= share else _hanging(text, share - 2, out)
+                for text, share in zip(row, shares, strict=False)
+            )
+            drawn.add_row(*map(plain, [*words, *(row[index] for index in figures)]))
         if number:
             out.print()
         out.print(drawn)
+
+
+def _width(*texts: str) -> int:
+    """Of a column that holds them, with the space to the next."""
+    return max((cell_len(line) for text in texts for line in text.splitlines()), default=0) + 2
+
+
+def _wrapped(text: str, width: int, out: Console) -> list[str]:
+    return [line.plain.rstrip() for line in plain(text).wrap(out, width, overflow="fold")]
+
+
+def _hanging(text: str, width: int, out: Console) -> str:
+    """Later lines are indented, or they would read as new items."""
+    return "\n  ".join(_wrapped(text, width - 2, out))
+
+
+def _stacked(header: str, width: int) -> str:
+    if "\n" in header:
+        return header
+    return textwrap.fill(header, max(width, 1), break_long_words=False, break_on_hyphens=False)
+
+
+def _shared(widths: list[int], room: int) -> list[int]:
+    """The widest gives way until they fit."""
+    while sum(widths) > room and max(widths, default=0) > _NARROWEST_LABEL:
+        widths[widths.index(max(widths))] -= 1
+    return widths
 
 
 def _fitting(widths: list[int], first: int, room: int) -> Iterator[list[int]]:

@@ -2,19 +2,24 @@
 
 from collections.abc import Sequence
 
-from capplan.case.schema import Case
 from capplan.errors import InfeasibleError
+from capplan.layout import Layout
 from capplan.methods.compare import Comparison, Outcome
 from capplan.methods.sensitivity.ends import End
+from capplan.methods.sensitivity.inputs import SPREAD
 from capplan.methods.sensitivity.margins import Margin
 from capplan.methods.sensitivity.result import Effect, Sensitivity
-from capplan.prose import option_name
+from capplan.prose import option_name, period_name
 from capplan.report.terminal.plan import show_cost, show_title
 from capplan.report.terminal.style import bullets, heading, say, table
 from capplan.words import counted, listed, money, number, percent
 
 _MOST_ROWS = 15
 _NO_PLAN = {"infeasible": "no plan", "time-limit": "not reached", "invalid": "invalid"}
+_RANGES = {
+    "own": "own: the range that the case gives.",
+    "mixed": f"mixed: each row's own range, or else ±{SPREAD:.0%}.",
+}
 _REST = "--out results.xlsx or --json has them all"
 
 
@@ -114,17 +119,21 @@ def show_sensitivity(found: Sensitivity) -> None:
         say(f"It builds {base.describe()}.")
     _show_ranking(found)
     _show_changes(found)
-    _show_margins(found.margins, base.case)
+    _show_margins(found.margins, base.network.layout)
     _show_unfinished(found)
 
 
 def _show_ranking(found: Sensitivity) -> None:
     base, currency = found.base, found.base.case.currency
+    noise = (base.gap or 0) * abs(base.cost) if base.status == "optimal" else 0
 
     def change(end: End) -> str:
         if end.cost is None:
             return _NO_PLAN[end.status]
-        return _signed(end.cost - base.cost, currency) + "*" * (end.status != "optimal")
+        extra = end.cost - base.cost
+        # Within the base plan's own gap, even the sign may be wrong.
+        size = "about 0" if 0.005 <= abs(extra) <= noise else _signed(extra, currency)
+        return size + "*" * (end.status != "optimal")
 
     shown = [each for each in found.effects if each.swing or each.low.error or each.high.error]
     del shown[_MOST_ROWS:]
@@ -134,6 +143,8 @@ def _show_ranking(found: Sensitivity) -> None:
     ]
     if rows:
         table(["Input", "Range", "Low end", "High end"], rows)
+    if ranges := [words for key, words in _RANGES.items() if any(row[1] == key for row in rows)]:
+        say(" ".join(ranges), "dim")
     if any(cell.endswith("*") for row in rows for cell in row[2:]):
         say("* Not proved least: other builds may cost less there.")
     left_out = {effect.address for effect in (*shown, *found.unfinished)}
@@ -148,11 +159,11 @@ def _show_changes(found: Sensitivity) -> None:
         how = f"at its {side} end"
         if effect.range.startswith("±"):
             how = f"{effect.range[1:]} {'lower' if side == 'low' else 'higher'}"
-        return f"{effect.name[0].upper()}{effect.name[1:]} {how}"
+        return f"{effect.name[0].upper()}{effect.name[1:]}{',' * (',' in effect.name)} {how}"
 
     def worth(end: End) -> str:
         if end.held_cost is None or end.cost is None:
-            return "The builds above would not work."
+            return "The base plan's builds would not work."
         return f"That saves {money(end.held_cost - end.cost, found.base.case.currency)}."
 
     ends = [(at(each, side), end) for each in found.effects for side, end in each.ends.items()]
@@ -186,8 +197,8 @@ def _some(items: Sequence[str]) -> None:
         say(f"And {len(items) - _MOST_ROWS} more: {_REST}.", "dim")
 
 
-def _show_margins(margins: Sequence[Margin], case: Case) -> None:
-    currency = case.currency
+def _show_margins(margins: Sequence[Margin], layout: Layout) -> None:
+    currency = layout.case.currency
     held = [margin for margin in margins if margin.builds_held and margin.saving]
     if held:
         heading("What easing a binding limit by one unit saves, with the builds held")
@@ -205,7 +216,7 @@ def _show_margins(margins: Sequence[Margin], case: Case) -> None:
             for margin in held[:_MOST_ROWS]
         ]
         table(["Limit", "Period", "Unit", "Saves", "Per tonne"], rows)
-        if case.discount_rate:
+        if layout.case.discount_rate:
             say("Savings are present values.", "dim")
         if len(held) > _MOST_ROWS:
             say(f"And {len(held) - _MOST_ROWS} more: {_REST}.", "dim")
@@ -218,15 +229,16 @@ def _show_margins(margins: Sequence[Margin], case: Case) -> None:
             + f" The plan then {'; '.join(margin.differences)}."
             for margin in steps
         )
-    if idle := list(dict.fromkeys(_when(margin) for margin in margins if not margin.saving)):
+    if idle := list(dict.fromkeys(_when(each, layout) for each in margins if not each.saving)):
         say()
         shown = idle if len(idle) <= 6 else [*idle[:5], f"{len(idle) - 5} more"]
         say(f"Reached, but worth nothing if eased alone: {listed(shown)}.")
 
 
-def _when(margin: Margin) -> str:
-    dated = margin.period and not margin.address.startswith("periods.")
-    return f"the {margin.name}" + (f" ({margin.period})" if dated else "")
+def _when(margin: Margin, layout: Layout) -> str:
+    if not margin.period or margin.address.startswith("periods."):
+        return f"the {margin.name}"
+    return f"the {margin.name} in {period_name(layout, layout.periods.index(margin.period))}"
 
 
 def _show_unfinished(found: Sensitivity) -> None:
