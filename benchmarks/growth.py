@@ -29,8 +29,9 @@ def growth():
     metro = solve(region_case("metro"), time_limit=20)
     small, large = (_measured(side_by_side(metro, copies)) for copies in (1, 10))
     for work, seconds in small.items():
+        longer = large[work]
         print(
-            f"{work:22} metro {seconds:6.3f} s  ten times {large[work]:6.2f} s  {large[work] / seconds:4.1f}x"
+            f"{work:22} metro {seconds:6.3f} s, ten times {longer:6.2f} s, {longer / seconds:.1f}x"
         )
 
 

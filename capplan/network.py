@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from capplan.arrays import Flags, Floats, sum_by
 from capplan.case.schema import Case
+from capplan.errors import InputError
 from capplan.layout import Layout
 from sim.distributions import Distribution
 
@@ -98,6 +99,8 @@ class Network:
     @classmethod
     def of(cls, case: Case) -> "Network":
         """The network with every estimate at its mean."""
+        if not isinstance(case, Case):
+            raise InputError(f"This needs a case, not {case!r:.60}. Get one from capplan.load.")
         layout = Layout(case)
         reader = _Reader(layout)
         fields = reader.read()

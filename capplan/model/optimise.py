@@ -15,6 +15,8 @@ from capplan.plan import Plan
 
 # Up to this many build decisions, a solver alone is quickest and a band can mostly be listed.
 FEW_DECISIONS = 40
+# With more variables, the race's many small LPs are no longer small.
+_MOST_TO_RACE = 40_000
 
 # `formulate`, perhaps with restrictions. An explanation calls it again with limits eased.
 Formulator = Callable[[Network], Model]
@@ -35,7 +37,8 @@ def cheapest(model: Model, settings: Settings, clock: Clock) -> Plan | None:
     """The cheapest plan, or None if there is none. Raises TimeLimitError."""
     program = model.program
     decisions = (program.lower < program.upper)[model.orders].sum()
-    if decisions > FEW_DECISIONS and settings.solver == "highs" and not program.curves:
+    suited = decisions > FEW_DECISIONS and len(program.cost) <= _MOST_TO_RACE and not program.curves
+    if suited and settings.solver == "highs":
         from capplan.model.race import race
 
         found = race(model, settings, clock)

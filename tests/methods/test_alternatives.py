@@ -92,6 +92,13 @@ def test_every_method_says_so_when_there_are_too_few(method, vary):
 
 
 @pytest.mark.parametrize("method", ["hsj", "random"])
+def test_a_band_with_only_two_ends_is_filled_in_between(method):
+    case = capplan.load(village(periods=[{"name": 1, "years": 1}], options=[]))
+    found = capplan.alternatives(case, method=method)
+    assert len({round(plan.cost) for plan in found.plans}) == 5
+
+
+@pytest.mark.parametrize("method", ["hsj", "random"])
 def test_a_seed_fixes_the_plans(method):
     case = capplan.load("huang1997")
     first, second = (capplan.alternatives(case, count=2, method=method, seed=0) for _ in range(2))
@@ -208,6 +215,8 @@ def test_the_spread_of_many_points_is_that_of_all_their_pairs():
         ({"limit": 1e9, "within": 0.1}, "not both"),
         ({"within": -0.1}, "0 or more"),
         ({"count": 0}, "1 or more"),
+        ({"count": 2.5}, "whole number"),
+        ({"seed": "a"}, "whole number"),
         ({"method": "bbs", "vary": "flows"}, "only builds"),
         ({"method": "hsj", "count": None}, "--count instead"),
         ({"method": "hjs"}, "Did you mean 'hsj'"),

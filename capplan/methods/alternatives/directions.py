@@ -22,7 +22,6 @@ _SPARE = 3
 def explore(band: Band, count: int, clock: Clock, *, vary: str, hsj: bool, seed: int) -> list[Plan]:
     """Distinct plans in the band, the optimum first."""
     explorer = _Explorer(band, np.random.default_rng(seed), clock)
-    step = explorer.other_builds if vary == "builds" else explorer.other_flows
     plans, misses = explorer.plans, 0
     with clock.interruptible():
         while not (clock.expired or explorer.exhausted or misses > 8 + 2 * count):
@@ -30,8 +29,13 @@ def explore(band: Band, count: int, clock: Clock, *, vary: str, hsj: bool, seed:
                 break
             announce(f"Looking for different plans: {len(plans) - 1} so far", clock.used)
             turn = clock.part(1 / (max(count - len(plans), 1) + 0.5))
-            # After a miss, Hop, Skip and Jump would only point the same way again.
-            plan = step(turn, hsj and not (misses and vary == "flows"))
+            if vary == "builds":
+                plan = explorer.other_builds(turn, hsj)
+            else:
+                # After a miss, Hop, Skip and Jump would only point the same way again. After
+                # several, the far ends of the band are all known, so stop part of the way there.
+                reach = 1.0 if misses < 3 else explorer.rng.uniform(0.1, 0.9)
+                plan = explorer.other_flows(turn, hsj and not misses, reach)
             new = plan and plan.cost <= band.cutoff and explorer.is_new(plan)
             plans += [plan] if plan and new else []
             misses = 0 if new else misses + 1
@@ -74,7 +78,7 @@ class _Explorer:
         self.tried += [plan.ordered] if plan else []
         return plan
 
-    def other_flows(self, clock: Clock, hsj: bool) -> Plan | None:
+    def other_flows(self, clock: Clock, hsj: bool, reach: float) -> Plan | None:
         band, model = self.band, self.band.capped()
         layout = model.network.layout
         if hsj:
@@ -89,16 +93,16 @@ class _Explorer:
             return None
         # As cheap as that much difference allows.
         cheap = band.model.copy()
-        reached = float((weights * values[model.flows.rates]).sum())
+        rates = reach * values[model.flows.rates] + (1 - reach) * band.optimum.rates
+        reached = float((weights * rates).sum())
         row = cheap.program.add_rows(upper=1e3 * reached + 1e-7)
         cheap.program.add_terms(row, model.flows.rates, 1e3 * weights)
         if self.slow:
             cheap.program.fix(model.orders, np.round(values[model.orders]))
         found = minimise(cheap.program, band.settings, clock, values)
-        better = found.values is not None and found.objective <= band.model.program.objective(
-            values
-        )
-        return model.plan(found.values if better and found.values is not None else values)
+        if found.values is not None and found.objective <= band.model.program.objective(values):
+            values = found.values
+        return model.plan(values)
 
     def _solve(self, model: Model, clock: Clock) -> Floats | None:
         program = model.program

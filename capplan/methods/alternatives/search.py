@@ -4,12 +4,13 @@ import math
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
+from numbers import Integral
 
 from capplan import defaults
 from capplan.audit import audited
 from capplan.case.schema import Case
 from capplan.clock import Clock
-from capplan.errors import InputError
+from capplan.errors import InputError, TimeLimitError
 from capplan.methods.alternatives import extents
 from capplan.methods.alternatives.band import Band
 from capplan.methods.alternatives.branching import MOST_SCHEDULES, Listing
@@ -87,7 +88,10 @@ def open_band(
     limit: float | None = None,
 ) -> Band:
     """The band, holding only the optimum so far."""
-    best = optimise(network, settings, clock.part(0.4), choices.formulate)
+    try:
+        best = optimise(network, settings, clock.part(0.4), choices.formulate)
+    except TimeLimitError:  # one plan is better than none
+        best = optimise(network, settings, clock, choices.formulate)
     band = Band(choices, settings, best, within, limit)
     if best.cost > band.cutoff:
         currency = network.case.currency
@@ -174,19 +178,10 @@ def _notes(
         notes.append("This method samples the band, which may hold other plans too.")
     if count is not None and shown < count:
         exists = vary == "builds" and band.complete
-        notes.append(
-            f"You asked for {count} plans, but only {shown} "
-            + (("exists" if shown == 1 else "exist") if exists else "could be found")
-            + (
-                ", leaving out those that build something and never use it"
-                * (exists and known > shown)
-            )
-            + (
-                ". Try a wider band, or --vary flows."
-                if vary == "builds"
-                else ". Try a wider band."
-            )
-        )
+        found = ("exists" if shown == 1 else "exist") if exists else "could be found"
+        if exists and known > shown:
+            found += ", leaving out those that build something and never use it"
+        notes.append(f"You asked for {count} plans, but only {shown} {found}. Try a wider band.")
     return notes
 
 
@@ -213,8 +208,14 @@ def check_request(
     shares = all(isinstance(each, int | float) and 0 <= each < math.inf for each in targets)
     for wrong, message in (
         (not (targets and shares), "within must be a share of 0 or more, such as 0.05 for 5%."),
-        (count is not None and count < 1, f"--count must be 1 or more, not {count}."),
-        (seed < 0, f"--seed must be 0 or more, not {seed}."),
+        (
+            count is not None and not (isinstance(count, Integral) and count >= 1),
+            f"--count must be a whole number, 1 or more, not {count!r}.",
+        ),
+        (
+            not (isinstance(seed, Integral) and seed >= 0),
+            f"The seed must be a whole number from 0, not {seed!r}.",
+        ),
         (
             count is None and (method, vary) != ("bbs", "builds"),
             "--all lists build schedules, which only --method bbs does. Use --count instead.",

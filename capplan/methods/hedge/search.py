@@ -6,7 +6,7 @@ from functools import partial
 from capplan import defaults
 from capplan.case.schema import Case
 from capplan.clock import Clock
-from capplan.errors import InfeasibleError, InputError, Shortfall, TimeLimitError
+from capplan.errors import InfeasibleError, Shortfall, TimeLimitError
 from capplan.methods.hedge.goal import Found, Goal
 from capplan.methods.hedge.result import Hedge
 from capplan.methods.hedge.stacked import stack
@@ -46,8 +46,6 @@ def hedge(
     to choose. `allow_violation` is the share of weeks in which each limit may be breached, and
     `max_cost` the most that the mean cost may be. Ctrl-C keeps the best plan so far.
     """
-    if not isinstance(case, Case):
-        raise InputError(f"hedge needs a case, not {case!r}. Get one from capplan.load.")
     settings, clock, network = Settings(solver, gap), Clock(time_limit), Network.of(case)
     goal = Goal.of(network, method, minimize, policy, allow_violation, max_cost)
     check_settings(runs, seed, goal.policy)

@@ -59,8 +59,6 @@ def simulate(
     `thresholds` maps a stream, source or facility to the tonnes a week whose odds are wanted.
     `time_limit` is for finding the plans; Ctrl-C ends the runs, and keeps those that are done.
     """
-    if not isinstance(case, Case):
-        raise InputError(f"simulate needs a case, not {case!r}. Get one from capplan.load.")
     # Every argument is checked before the solver starts.
     network, clock = Network.of(case), Clock(time_limit)
     check_settings(runs, seed, policy)

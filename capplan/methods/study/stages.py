@@ -3,7 +3,6 @@
 from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import replace
-from numbers import Integral
 
 from capplan import defaults
 from capplan.audit import audited
@@ -46,10 +45,8 @@ def study(
     `runs` is 1,000 by default, and 250 for a large case. The stages share `time_limit`, and
     Ctrl-C ends the study with what it has.
     """
-    if not isinstance(case, Case):
-        raise InputError(f"study needs a case, not {case!r}. Get one from capplan.load.")
-    if not isinstance(count, Integral):
-        raise InputError(f"count must be a whole number of plans, not {count!r}.")
+    if count is None:
+        raise InputError("A study needs a count of plans, such as 5.")
     settings, clock, network = Settings(solver, gap), Clock(time_limit), Network.of(case)
     decisions = int(network.layout.orderable.sum())
     method = "bbs" if 0 < decisions <= FEW_DECISIONS else "hsj"

@@ -1,7 +1,7 @@
 """The cheapest plan of a large linear case, by three searches that help each other.
 
 Local search finds a good plan within seconds. HiGHS then starts from it, and is the quickest to
-finish a proof. Beside both runs a best-first tree, whose bound rises faster while neither can finish.
+finish a proof. Beside both runs a best-first tree, whose bound rises faster if none can finish.
 """
 
 from collections.abc import Iterator
