@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+from capplan.clock import Clock
+
 Listener = Callable[[str, float | None], None]
 
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
@@ -22,3 +24,11 @@ def listening(listener: Listener | None) -> Iterator[None]:
         yield
     finally:
         _listener.reset(token)
+
+
+@contextmanager
+def stage(task: str, clock: Clock) -> Iterator[None]:
+    """Inside, every step is announced as this task: its own gap would mean nothing to the user."""
+    outer = _listener.get()
+    with listening(None if outer is None else lambda *_: outer(task, clock.used)):
+        yield

@@ -50,6 +50,7 @@ def check(
 def _describe(case: "Case") -> None:
     """Enough for the user to see that the file was read as it was meant."""
     from capplan.case import links
+    from capplan.prose import period_called
 
     years = sum(period.years for period in case.periods)
     routes = counted(links.route_count(case), "route" if case.routes else "default route")
@@ -64,8 +65,8 @@ def _describe(case: "Case") -> None:
     waste = links.totals((source.generation for source in case.sources), case)
     say(case.name or case.origin, "bold")
     say(f"{listed(parts)}.")
-    first = f"Waste: {number(waste[0])} {case.rate_unit} in period {case.periods[0].name}"
-    last = f", {number(waste[-1])} {case.rate_unit} in period {case.periods[-1].name}"
+    first = f"Waste: {number(waste[0])} {case.rate_unit} in {period_called(case.periods[0].name)}"
+    last = f", {number(waste[-1])} {case.rate_unit} in {period_called(case.periods[-1].name)}"
     say(f"{first}{last if len(waste) > 1 else ''}.")
     if case.scenarios:
         say(f"Scenarios: {listed(case.scenario_names)}.")

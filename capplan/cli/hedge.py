@@ -78,4 +78,4 @@ def hedge(
                 executor=executor,
             )
 
-    run(work, show_hedge, as_json=as_json, out=out, force=force)
+    run(work, show_hedge, as_json=as_json, out=out, force=force, inputs=[case])

@@ -66,7 +66,7 @@ def study(
             )
 
     folder = out or Path(f"{Path(case).resolve().stem}-study")
-    run(work, show_study, as_json=as_json, out=folder, force=force)
+    run(work, show_study, as_json=as_json, out=folder, force=force, inputs=[case])
 
 
 def solve(
@@ -106,6 +106,7 @@ def solve(
         as_json=as_json,
         out=out,
         force=force,
+        inputs=[case, plan],
     )
 
 
@@ -195,4 +196,4 @@ def alternatives(
                 executor=executor,
             )
 
-    run(work, show_alternatives, as_json=as_json, out=out, force=force)
+    run(work, show_alternatives, as_json=as_json, out=out, force=force, inputs=[case])

@@ -79,4 +79,4 @@ def simulate(
                 time_limit=time_limit,
             )
 
-    run(work, show_simulation, as_json=as_json, out=out, force=force)
+    run(work, show_simulation, as_json=as_json, out=out, force=force, inputs=[case, *(plan or ())])

@@ -165,16 +165,6 @@ def new_interrupter() -> Any:
     return SolveInterrupter().pybind_interrupter
 
 
-def mps(program: Program, names: list[str]) -> str:
-    from ortools.math_opt.io.python import mps_converter
-
-    model = _proto(program)
-    model.name = "capplan"
-    model.variables.names.extend(names)
-    model.linear_constraints.names.extend(f"row{row}" for row in range(len(program.row_lower)))
-    return str(mps_converter.model_proto_to_mps(model))
-
-
 def _proto(program: Program) -> Any:
     model = model_pb2.ModelProto()
     model.variables.ids.extend(range(len(program.cost)))

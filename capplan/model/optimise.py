@@ -15,8 +15,8 @@ from capplan.plan import Plan
 
 # Up to this many build decisions, a solver alone is quickest and a band can mostly be listed.
 FEW_DECISIONS = 40
-# With more variables, the race's many small LPs are no longer small.
-_MOST_TO_RACE = 40_000
+# With more variables, the many small LPs of a local search are no longer small.
+_MOST_TO_SEARCH = 40_000
 
 # `formulate`, perhaps with restrictions. An explanation calls it again with limits eased.
 Formulator = Callable[[Network], Model]
@@ -35,16 +35,21 @@ def optimise(
 
 def cheapest(model: Model, settings: Settings, clock: Clock) -> Plan | None:
     """The cheapest plan, or None if there is none. Raises TimeLimitError."""
-    program = model.program
-    decisions = (program.lower < program.upper)[model.orders].sum()
-    suited = decisions > FEW_DECISIONS and len(program.cost) <= _MOST_TO_RACE and not program.curves
-    if suited and settings.solver == "highs":
+    if is_large(model) and suits_local_search(model) and settings.solver == "highs":
         from capplan.model.race import race
 
         found = race(model, settings, clock)
     else:
-        found = minimise(program, settings, clock)
+        found = minimise(model.program, settings, clock)
     return None if found.status == "infeasible" else plan_of(model, found, clock)
+
+
+def is_large(model: Model) -> bool:
+    return int((model.program.lower < model.program.upper)[model.orders].sum()) > FEW_DECISIONS
+
+
+def suits_local_search(model: Model) -> bool:
+    return len(model.program.cost) <= _MOST_TO_SEARCH and not model.program.curves
 
 
 def plan_of(model: Model, found: Solution, clock: Clock) -> Plan:

@@ -6,7 +6,7 @@ import pytest
 
 import capplan
 from capplan.audit import breaches
-from capplan.methods.alternatives import branching
+from capplan.methods.alternatives import branching, directions
 from capplan.methods.alternatives.distance import Ruler, spread
 from tests.support import builds_of, most_diverse, village
 
@@ -96,6 +96,14 @@ def test_a_band_with_only_two_ends_is_filled_in_between(method):
     case = capplan.load(village(periods=[{"name": 1, "years": 1}], options=[]))
     found = capplan.alternatives(case, method=method)
     assert len({round(plan.cost) for plan in found.plans}) == 5
+
+
+@pytest.mark.parametrize(("method", "vary"), EVERY_WAY[1:5])
+def test_the_way_for_large_cases_gives_varied_plans_in_the_band(method, vary, monkeypatch):
+    monkeypatch.setattr(directions, "is_large", lambda model: True)
+    found = capplan.alternatives(capplan.load("town"), within=0.02, method=method, vary=vary)
+    assert len(found.plans) == 5 and found.spread[0] > 0.1
+    assert {p.schedule for p in found.plans} <= {p.schedule for p in whole_band("town", 0.02).plans}
 
 
 @pytest.mark.parametrize("method", ["hsj", "random"])

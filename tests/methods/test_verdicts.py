@@ -3,6 +3,7 @@
 import pytest
 
 import capplan
+from capplan.methods.alternatives import branching
 from capplan.prose import without_flags
 from capplan.report.page import page
 from tests.report.support import Page
@@ -52,10 +53,11 @@ def test_a_band_that_was_only_sampled_proves_no_must():
     assert "time ran out" not in Page(found).text["alternatives"]
 
 
-def test_the_page_keeps_the_facts_of_a_note_and_leaves_out_its_flags():
-    found = capplan.alternatives(two_heaps(), within=0.02)
-    assert "--vary flows" in " ".join(found.notes)
-    assert "but only 2 exist." in page(found) and "--vary" not in page(found)
+def test_the_page_keeps_the_facts_of_a_note_and_leaves_out_its_flags(monkeypatch):
+    monkeypatch.setattr(branching, "MOST_SCHEDULES", 1)
+    found = capplan.alternatives(two_heaps(), within=0.02, count=None)
+    assert "--time-limit" in " ".join(found.notes)
+    assert "The list is incomplete" in page(found) and "--time-limit" not in page(found)
 
 
 @pytest.mark.parametrize(

@@ -4,30 +4,35 @@ from dataclasses import replace
 
 import numpy as np
 
-from capplan.arrays import Floats
+from capplan.arrays import Flags, Floats
 from capplan.clock import Clock
 from capplan.methods.alternatives.band import Band
 from capplan.methods.alternatives.distance import SAME
 from capplan.model.formulation import Model, most_flow
+from capplan.model.optimise import is_large, suits_local_search
+from capplan.model.race.local import LocalSearch
+from capplan.model.race.reformulation import reformulate
 from capplan.model.solver import minimise
 from capplan.plan import Plan
-from capplan.progress import announce
+from capplan.progress import announce, stage
 
 # A direction is a means to an end, so there is no use in following it to the last digit.
 _GAP = 0.02
 # Where solves are quick, this many times the plans wanted are made, for the screen to choose from.
 _SPARE = 3
+# Prices tried for one direction.
+_PRICES = 3
 
 
 def explore(band: Band, count: int, clock: Clock, *, vary: str, hsj: bool, seed: int) -> list[Plan]:
     """Distinct plans in the band, the optimum first."""
     explorer = _Explorer(band, np.random.default_rng(seed), clock)
     plans, misses = explorer.plans, 0
-    with clock.interruptible():
+    with clock.interruptible(), stage("Looking for different plans", clock):
         while not (clock.expired or explorer.exhausted or misses > 8 + 2 * count):
             if len(plans) >= (count if explorer.slow else _SPARE * count):
                 break
-            announce(f"Looking for different plans: {len(plans) - 1} so far", clock.used)
+            announce("Another direction")
             turn = clock.part(1 / (max(count - len(plans), 1) + 0.5))
             if vary == "builds":
                 plan = explorer.other_builds(turn, hsj)
@@ -51,6 +56,9 @@ class _Explorer:
         self.settings = replace(band.settings, gap=_GAP)
         self.tried = [band.optimum.ordered]
         self.exhausted = self.slow = False
+        self.large = is_large(band.model)
+        # Money per unit of distance. A plan a third of the way across might use up the band.
+        self.price = 6 * (band.cutoff - band.optimum.cost)
 
     def is_new(self, plan: Plan) -> bool:
         ruler = self.band.ruler
@@ -59,7 +67,7 @@ class _Explorer:
         )
 
     def other_builds(self, clock: Clock, hsj: bool) -> Plan | None:
-        band, model = self.band, self.band.capped()
+        band, model = self.band, self.band.model
         if hsj:
             pull = np.mean([plan.ordered.cumsum(axis=1) for plan in self.plans], axis=0)
         else:
@@ -67,15 +75,44 @@ class _Explorer:
             pull = pull + self.rng.uniform(-0.5, 0.5, model.orders.shape)
         # An order counts in its own period and in all later ones.
         weights = (pull * band.ruler.builds)[:, ::-1].cumsum(axis=1)[:, ::-1]
+        if (self.large or self.slow) and suits_local_search(model):
+            return self._at_a_price(weights, clock)
+        model = self._untried(band.capped())
         model.program.cost[model.orders] = weights
+        values = self._solve(model, clock)
+        return None if values is None else self._priced(values[model.orders] > 0.5)
+
+    def _at_a_price(self, weights: Floats, clock: Clock) -> Plan | None:
+        """Add the direction to the cost, at the highest price that keeps the plan in the band.
+
+        On a large case a solver finds no plan at all under a cap on cost, and local search does.
+        """
+        best, step = None, 2.0
+        for _ in range(_PRICES):
+            model = self._untried(self.band.model.copy())
+            model.program.cost[model.orders] += self.price * weights
+            local = LocalSearch(reformulate(model), counts_first=False)
+            local.run(clock)
+            if local.best.values is None:
+                break
+            plan = self._priced(local.best.values[local.quick.orders] > 0.5)
+            inside = plan is not None and plan.cost <= self.band.cutoff
+            best = plan if inside else best
+            self.price *= step if inside else 1 / step
+            step **= 0.7
+            if clock.expired:
+                break
+        return best
+
+    def _untried(self, model: Model) -> Model:
         for ordered in self.tried:
             row = model.program.add_rows(1.0 - ordered.sum())
             model.program.add_terms(row, model.orders, 1.0 - 2 * ordered)
-        if (values := self._solve(model, clock)) is None:
-            return None
-        self.tried.append(values[model.orders] > 0.5)
-        plan = band.without_waste(self.tried[-1], self.clock)
-        self.tried += [plan.ordered] if plan else []
+        return model
+
+    def _priced(self, ordered: Flags) -> Plan | None:
+        plan = self.band.without_waste(ordered, self.clock)
+        self.tried += [ordered, plan.ordered] if plan else [ordered]
         return plan
 
     def other_flows(self, clock: Clock, hsj: bool, reach: float) -> Plan | None:
@@ -89,6 +126,8 @@ class _Explorer:
             pull = self.rng.uniform(-1, 1, band.optimum.route_rates.shape)
         weights = (pull * band.ruler.flows)[layout.arc_route]
         model.program.cost[model.flows.rates] = weights
+        if self.large or self.slow:
+            model.program.fix(model.orders, band.optimum.ordered)
         if (values := self._solve(model, clock.part(0.7))) is None:
             return None
         # As cheap as that much difference allows.
@@ -97,7 +136,7 @@ class _Explorer:
         reached = float((weights * rates).sum())
         row = cheap.program.add_rows(upper=1e3 * reached + 1e-7)
         cheap.program.add_terms(row, model.flows.rates, 1e3 * weights)
-        if self.slow:
+        if self.large or self.slow:
             cheap.program.fix(model.orders, np.round(values[model.orders]))
         found = minimise(cheap.program, band.settings, clock, values)
         if found.values is not None and found.objective <= band.model.program.objective(values):

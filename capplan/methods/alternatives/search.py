@@ -22,6 +22,7 @@ from capplan.model.optimise import optimise
 from capplan.model.solver import Settings
 from capplan.network import Network
 from capplan.plan import Plan
+from capplan.progress import stage
 from capplan.prose import proof
 from capplan.words import counted, did_you_mean, money
 
@@ -108,7 +109,9 @@ def find(
     """The plans to show."""
     if method != "bbs":
         assert count is not None
-        pool = explore(band, count, clock, vary=vary, hsj=method == "hsj", seed=seed)
+        pool = explore(band, count, clock.part(0.9), vary=vary, hsj=method == "hsj", seed=seed)
+        if vary == "builds" and len(band.in_use) < count:
+            Listing(band).run(clock)  # near plans are better than none
         return _screened(band, pool if vary == "flows" else band.in_use, count)
     listing = Listing(band)
     listing.run(clock if count is None else clock.part(0.2))
@@ -137,8 +140,9 @@ def summarise(
     ranges: bool,
 ) -> Alternatives:
     notes = _notes(band, len(plans), count, method, vary, clock)
-    standings = extents.standings(band, clock.part(0.5 if ranges else 0.0))
-    found = extents.ranges(band, plans, clock) if ranges else ()
+    with stage("Finding what is a must and what is a choice", clock):
+        standings = extents.standings(band, clock.part(0.5 if ranges else 0.0))
+        found = extents.ranges(band, plans, clock) if ranges else ()
     best = band.proved_optimum()
     others = (
         replace(plan, status="feasible", bound=best.bound)

@@ -9,6 +9,7 @@ import numpy as np
 
 from capplan.arrays import Floats, sum_by
 from capplan.network import Network
+from capplan.prose import period_called
 
 # How far an input without a range of its own goes each way.
 SPREAD = 0.2
@@ -207,7 +208,7 @@ def _key_words(table: str, key: str, row: Any) -> str:
     if table in ("composition", "outputs"):
         place = row.source if table == "composition" else row.facility
         return str(row.stream) + f" at {place}" * bool(whole and place)
-    return f"period {key}" if table == "periods" and len(key) < 4 else key
+    return period_called(key) if table == "periods" else key
 
 
 def _plain(values: Floats) -> float | tuple[float | None, ...] | None:

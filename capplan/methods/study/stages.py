@@ -22,6 +22,7 @@ from capplan.model.solver import Settings
 from capplan.network import Network
 from capplan.parallel import Workers
 from capplan.plan import Plan
+from capplan.progress import stage
 from capplan.result import finite
 
 _RUNNERS_UP = 2
@@ -97,7 +98,7 @@ def _add_hedged(
 ) -> None:
     from capplan.methods.hedge import hedged_plan
 
-    with clock.interruptible():
+    with clock.interruptible(), stage("Hedging against uncertainty", clock):
         if plan := hedged_plan(next(iter(candidates)), settings, clock, seed):
             _add(candidates, plan, "hedged")
 

@@ -58,11 +58,12 @@ def sections(bounds: Bounds) -> list[Section]:
         for name, plan in zip(lineup.names, lineup.plans, strict=True)
     ]
     cost: list[Block] = [_costs_chart(bounds, lineup), _costs_table(bounds, lineup), *proofs]
+    meaning = "“In any case” means that the plans for both ends of the ranges build it."
     periods = Choice("period", lineup.layout.periods)
     intakes = switch(lambda period: _intakes(bounds, lineup, period), periods)
     return [
         Section("range", "The range of cost", "", [*cost, *_comparisons(bounds, lineup)]),
-        Section("needs", "What is needed in any case", "", [*_builds(bounds, lineup)]),
+        Section("needs", "What is needed in any case", meaning, [*_builds(bounds, lineup)]),
         Section("intakes", "The range of intake", "", intakes),
         *details(lineup),
         basis.basis(opening(bounds)),
