@@ -50,8 +50,8 @@ def peak_megabytes(plan, runs):
 def speed():
     runs, plan = 10_000, solve(load("huang1997"))
     base, total = timed(sum, map(scalar_huang, range(runs)))
-    simulated(plan, 1)  # so that imports are not counted
-    seconds, mean = timed(simulated, plan, runs)
+    # The median of five, since one takes too short a time to be steady.
+    seconds, mean = sorted(timed(simulated, plan, runs) for _ in range(5))[2]
     print(f"huang1997, {runs:,} runs: scalar SimPy {base:5.2f} s, mean {total / runs:,.0f}")
     print(f"huang1997, {runs:,} runs: capplan      {seconds:5.2f} s, mean {mean:,.0f}")
     print(f"{base / seconds:.1f}x faster (target 25x)")

@@ -69,11 +69,11 @@ class Triangular(Distribution):
     def quantile(self, probability: ArrayLike) -> Floats:
         p: Floats = np.asarray(probability, dtype=float)
         width, rise, fall = self.high - self.low, self.mode - self.low, self.high - self.mode
-        return np.where(
-            p * width < rise,
-            self.low + np.sqrt(p * (width * rise)),
-            self.high - np.sqrt((1 - p) * (width * fall)),
-        )
+        # Both slopes for every draw, one of them idle: choosing between them takes far longer.
+        peak = rise / width if width else 0.0
+        climbed = np.sqrt(np.minimum(p, peak) * (width * rise))
+        to_descend = np.sqrt((1 - np.maximum(p, peak)) * (width * fall))
+        return np.asarray(self.low + fall + climbed - to_descend)
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from capplan import parallel
-from capplan.case import load
+from capplan.case import convert, load
 from capplan.errors import CapplanError, InputError
 from capplan.methods.simulate import simulate
 from capplan.parallel import Workers, cluster, ordered_map
@@ -101,6 +101,27 @@ def test_a_worker_with_another_version_is_refused(monkeypatch):
         cluster(own.scheduler_address),
     ):
         pass
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ["compare"],
+        ["sensitivity"],
+        ["hedge", "--method", "ga", "--runs", "50"],
+        ["alternatives", "--method", "population", "--count", "2"],
+    ],
+    ids=lambda words: words[0],
+)
+def test_each_command_answers_the_same_on_a_cluster(words, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    sources = [{"name": "village", "generation": 10, "weekly": "uniform(0.5, 1.5)"}]
+    scenarios = [{"name": "dear", "set": "facilities.tip.cost", "to": 90}]
+    convert(village(sources=sources, scenarios=scenarios), file := tmp_path / "village.yaml")
+    with distributed.LocalCluster(n_workers=2, processes=False, protocol="tcp", **LOOPBACK) as own:
+        spread = command(*words, file, "--json", "--scheduler", own.scheduler_address)
+    assert spread.code == 0
+    assert spread.json == command(*words, file, "--json", "--workers", 1).json
 
 
 def test_a_cluster_gives_the_same_results_though_a_worker_is_killed(monkeypatch, tmp_path):

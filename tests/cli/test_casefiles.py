@@ -17,7 +17,7 @@ def test_init_writes_a_case_that_checks_and_is_not_overwritten():
     assert 'capplan check "my region.xlsx"' in command("init", "my region.xlsx").out
     checked = command("check", "my region.xlsx")
     assert checked.code == 0
-    assert "220 t/d in period 2030" in checked.out and "No mistakes found." in checked.out
+    assert "220 t/d in 2030" in checked.out and "No mistakes found." in checked.out
     again = command("init", "my region.xlsx")
     assert again.code == 2 and "--force" in again.err
     assert command("init", "my region.xlsx", "--force").code == 0
