@@ -13,6 +13,7 @@ from capplan.case.schema import Case
 from capplan.columns import ColumnReader, Estimate
 from capplan.errors import InputError
 from capplan.layout import Layout
+from capplan.scale import scale_charge
 from sim.distributions import Distribution
 
 
@@ -185,10 +186,3 @@ class Network:
     def scale_at_facilities(self, rates: Floats) -> Floats:
         """[facility, period]: as `scale_at_routes`."""
         return scale_charge(rates, self.scale_cost, self.scale_flow, self.scale_power)
-
-
-def scale_charge(
-    rate: Floats, cost: Floats | float, flow: Floats | float, power: Floats | float
-) -> Floats:
-    """`rate × cost × (rate / flow)^power`, written so that no flow costs nothing."""
-    return cost * flow * (np.maximum(rate, 0) / flow) ** (1 + power)

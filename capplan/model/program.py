@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from capplan.arrays import Flags, Floats, Ints
-from capplan.network import scale_charge
+from capplan.scale import scale_charge
 
 # Stands in an array of rows where there is no row. Terms added to it are dropped.
 NONE = -1

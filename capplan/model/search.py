@@ -1,7 +1,7 @@
 """Run a solver's branch-and-bound so that Ctrl-C can stop it and keep what it has."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from capplan.arrays import Floats
 from capplan.clock import Clock
@@ -10,6 +10,10 @@ from capplan.model.mathopt import Solution
 from capplan.model.program import Program
 from capplan.progress import announce
 from capplan.words import percent
+
+if TYPE_CHECKING:
+    from capplan.model.child import Child
+    from capplan.model.race.split import Pair
 
 # A child takes a third of a second to start, so small programs are tried here first.
 _SMALL = 2000
@@ -43,31 +47,28 @@ def search(
             )
     if best.status != "stopped" or clock.expired:
         return best
-    return supervise(program, solver, gap, clock, best, start=start)
+    from capplan.model.child import Child
+
+    start = start if best.values is None else best.values
+    return supervise(
+        Child(program, solver, gap=gap, seconds=clock.left, start=start), gap, clock, best
+    )
 
 
 def supervise(
-    program: Program,
-    solver: str,
+    child: "Child | Pair",
     gap: float,
     clock: Clock,
     best: Solution,
-    *,
-    start: Floats | None = None,
-    options: dict[str, Any] | None = None,
     rival: Iterator[Solution] | None = None,
 ) -> Solution:
-    """Improve on `best` in a child process. Meanwhile a `rival` search takes its steps here."""
-    from capplan.model.child import Child
-
-    settings = {"start": start if best.values is None else best.values, "options": options or {}}
-    with Child(program, solver, gap=gap, seconds=clock.left, **settings) as child:  # noqa: SIM117
-        with clock.interruptible():
-            while not (child.done or clock.expired or best.gap <= gap):
-                step = next(rival, None) if rival else None
-                child.hear(0.0 if step else min(0.2, clock.left))
-                best = child.best.joined(step.joined(best) if step else best)
-                announce_gap(best, clock)
+    """Let the child improve on `best`, and end it. Meanwhile a `rival` takes its steps here."""
+    with child, clock.interruptible():
+        while not (child.done or clock.expired or best.gap <= gap):
+            step = next(rival, None) if rival else None
+            child.hear(0.0 if step else min(0.2, clock.left))
+            best = child.best.joined(step.joined(best) if step else best)
+            announce_gap(best, clock)
     return child.best.joined(best).judged(gap)
 
 

@@ -3,6 +3,7 @@
 import signal
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,10 +11,11 @@ import pytest
 import capplan
 from benchmarks.regions import COUNTY, region
 from capplan.clock import Clock
-from capplan.model import optimise, search
+from capplan.model import optimise, race, search
 from capplan.model.formulation import formulate
 from capplan.model.race.local import LocalSearch
 from capplan.model.race.reformulation import reformulate
+from capplan.model.race.split import Pair, even_halves
 from capplan.model.race.tree import best_first
 from capplan.model.solver import Settings, minimise
 from capplan.network import Network
@@ -44,7 +46,39 @@ def test_the_quick_form_local_search_and_the_tree_agree_with_the_plain_model():
     assert 0 < infeasible < 10
 
 
-def test_the_race_proves_the_optimum_and_obeys_choices(monkeypatch):
+@pytest.mark.parametrize("constant", [0.0, 5e8, -5e8])
+def test_two_halves_prove_the_optimum_whichever_holds_it(constant):
+    model = formulate(Network.of(capplan.load(region(4, 2, 2, 1))))
+    model.program.constant += constant  # the cutoff must allow for it
+    plain, quick = minimise(model.program, Settings(gap=0), Clock()), reformulate(model)
+    optimum = minimise(quick.program, Settings(gap=0), Clock())
+    near, far = even_halves(quick, optimum, Clock())
+    runner_up = minimise(far, Settings(gap=0), Clock())
+    assert runner_up.objective > optimum.objective + 1000
+    for parts, start in (([near, far], optimum), ([far, near], runner_up)):
+        start = replace(start, status="stopped", bound=-np.inf)
+        found = search.supervise(Pair(parts, start, 0.0, Clock(), {}), 0.0, Clock(), start)
+        assert found.status == "optimal"
+        assert (found.objective, found.bound) == pytest.approx([plain.objective] * 2, rel=1e-8)
+
+
+def test_the_halves_hold_every_count_once_and_the_start_comes_first():
+    for seed in range(4):
+        quick = reformulate(formulate(Network.of(capplan.load(region(6, 2, 3, seed)))))
+        local = LocalSearch(quick, counts_first=False)
+        local.run(Clock())
+        near, far = even_halves(quick, local.best, Clock())
+        (at,) = np.flatnonzero((near.lower != far.lower) | (near.upper != far.upper))
+        first, second = (
+            range(int(half.lower[at]), int(half.upper[at]) + 1) for half in (near, far)
+        )
+        assert sorted([*first, *second]) == list(range(int(quick.program.upper[at]) + 1))
+        assert quick.program.integer[at] and round(local.best.values[at]) in first
+
+
+@pytest.mark.parametrize("provable", [0, 1000], ids=["beside the tree", "in halves"])
+def test_the_race_proves_the_optimum_and_obeys_choices(provable, monkeypatch):
+    monkeypatch.setattr(race, "_PROVABLE", provable)
     case = capplan.load("town")
     without = capplan.solve(case, gap=0, forbid="compost1>large", require="transfer1").cost
     monkeypatch.setattr(optimise, "FEW_DECISIONS", 0)

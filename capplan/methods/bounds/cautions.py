@@ -7,8 +7,9 @@ from numpy.typing import ArrayLike
 
 from capplan.arrays import Floats, sum_by
 from capplan.model.formulation import most_flow
-from capplan.network import Network, scale_charge
+from capplan.network import Network
 from capplan.plan import Plan
+from capplan.scale import scale_charge
 from capplan.words import listed
 from sim.distributions import Lognormal, Normal
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from capplan.arrays import Flags, Floats
 from capplan.methods.simulate.futures import unserved_price
-from capplan.network import Network, scale_charge
+from capplan.network import Network
+from capplan.scale import scale_charge
 from sim.calendar import Calendar
 from sim.chance import Variation
 from sim.playbook import NEAR, Playbook

@@ -1,7 +1,7 @@
-"""The cheapest plan of a large linear case, by three searches that help each other.
+"""The cheapest plan of a large linear case, by searches that help each other.
 
 Local search finds a good plan within seconds. HiGHS then starts from it, and is the quickest to
-finish a proof. Beside both runs a best-first tree, whose bound rises faster if none can finish.
+finish a proof. Where none is likely, a best-first tree runs beside it, whose bound rises faster.
 """
 
 from collections.abc import Iterator
@@ -11,10 +11,12 @@ from dataclasses import replace
 import numpy as np
 
 from capplan.clock import Clock
+from capplan.model.child import Child
 from capplan.model.formulation import Model
 from capplan.model.mathopt import Solution
 from capplan.model.race.local import LocalSearch
 from capplan.model.race.reformulation import Reformulation, reformulate
+from capplan.model.race.split import Pair, even_halves
 from capplan.model.race.tree import best_first
 from capplan.model.search import NO_HEURISTICS, announce_gap, supervise
 from capplan.model.solver import Settings, minimise
@@ -27,6 +29,8 @@ _HIGHS = {
 }
 # With a start this near the bound, HiGHS need not look for plans of its own.
 _GOOD_START = 0.1
+# Up to this many build decisions a proof is likely, so HiGHS gets the tree's core too.
+_PROVABLE = 130
 
 
 def race(model: Model, settings: Settings, clock: Clock) -> Solution:
@@ -34,12 +38,7 @@ def race(model: Model, settings: Settings, clock: Clock) -> Solution:
     quick = reformulate(model)
     best, tree = _opening(quick, clock)
     if not clock.expired and best.gap > settings.gap:
-        options = dict(_HIGHS)
-        if best.gap < _GOOD_START:
-            options |= NO_HEURISTICS | {"mip_heuristic_effort": 0.0}
-        best = supervise(
-            quick.program, "highs", settings.gap, clock, best, options=options, rival=tree
-        )
+        best = _proof(quick, best, tree, settings.gap, clock)
     if best.values is None:
         return best
     # The flows of each stream come from the model itself.
@@ -64,11 +63,33 @@ def _opening(quick: Reformulation, clock: Clock) -> tuple[Solution, Iterator[Sol
         local = min(searches, key=lambda search: search.best.objective)
         tree = best_first(quick, local.best.objective, clock)
         # The larger the case, the less likely a proof, and the more a better plan is worth.
-        patience = 0 if turn.expired else int((quick.orders.size / 60) ** 2)
+        patience = 0 if turn.expired or _provable(quick) else int((quick.orders.size / 60) ** 2)
         with clock.interruptible():
             shaking = pool.submit(local.shake, patience, clock.part(0.7, 120.0))
-            while not shaking.done() and (step := next(tree, None)):
+            for step in tree:
                 proved = proved.joined(step)
                 announce_gap(local.best.joined(proved), clock)
+                if shaking.done():
+                    break
             shaking.result()
     return local.best.joined(proved), tree
+
+
+def _proof(
+    quick: Reformulation, best: Solution, tree: Iterator[Solution], gap: float, clock: Clock
+) -> Solution:
+    options = dict(_HIGHS)
+    if best.gap < _GOOD_START:
+        options |= NO_HEURISTICS | {"mip_heuristic_effort": 0.0}
+    parts = []
+    if _provable(quick):
+        with clock.interruptible():
+            parts = even_halves(quick, best, clock)
+    if parts:
+        return supervise(Pair(parts, best, gap, clock, options), gap, clock, best)
+    settings = {"gap": gap, "seconds": clock.left, "start": best.values, "options": options}
+    return supervise(Child(quick.program, "highs", **settings), gap, clock, best, tree)
+
+
+def _provable(quick: Reformulation) -> bool:
+    return bool(quick.program.upper[quick.orders].sum() <= _PROVABLE)
