@@ -89,15 +89,18 @@ def distance_from_least_cost(plan, seed=0):
     arising = np.zeros((len(layout.nodes), streams, len(when)))
     arising[:first] = weeks.supply[..., 0]
 
+    def across(times, rows):
+        return sparse.kron(sparse.csr_array(times), sparse.csr_array(rows), format="csr")
+
     def weekly(rows):
-        return sparse.kron(sparse.eye(len(when)), sparse.csr_array(rows), format="csr")
+        return across(sparse.eye_array(len(when)), rows)
 
     periods = np.arange(len(layout.periods))[:, None]
     so_far, during = (when <= periods) * weeks.length, (when == periods) * weeks.length
     buried = into[layout.is_landfill].sum(axis=0)
     allowed = (1 - network.diversion) * (during @ arising.sum(axis=(0, 1)))
     floor = np.minimum(network.minimum_with(plan.ordered)[:, when], into @ flow)
-    rows = [weekly(into), weekly(-into), sparse.kron(so_far, into), sparse.kron(during, buried)]
+    rows = [weekly(into), weekly(-into), across(so_far, into), across(during, buried[None])]
     most = np.concatenate(
         [
             weeks.capacity[..., 0].T.ravel(),

@@ -105,7 +105,7 @@ def _window(
         problem = f"no record is within --since and --until. They run from {start} to {end}."
     elif every == "day" and (last - first).days < 6:
         problem = f"the records run only from {first} to {last}. Give at least a week of them."
-    elif len(chosen) > 1 and np.diff(chosen).min() > 50:
+    elif len(chosen) > 1 and np.diff(chosen).astype(int).min() > 50:
         problem = "the dates are months apart. Give a row per load, day, week or month."
     else:
         window = Window(first, last, cut_first=first > start, cut_last=last < end)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from capplan.arrays import Flags, Floats
 
 Dates = NDArray[np.datetime64]
+DAY, MONTH = np.timedelta64(1, "D"), np.timedelta64(1, "M")
 
 # With fewer dates than this, their spacing says nothing.
 FEW_DATES = 6
@@ -26,8 +27,8 @@ class Window:
     def covered(self, dates: Dates, every: str) -> tuple[date, date]:
         """The first and last day that a source's sorted dates speak for."""
         if every == "month":
-            months = dates[[0, -1]].astype("datetime64[M]") + np.arange(2)
-            first, last = months.astype("datetime64[D]") - np.arange(2)
+            months = dates[[0, -1]].astype("datetime64[M]") + np.arange(2) * MONTH
+            first, last = months.astype("datetime64[D]") - np.arange(2) * DAY
             return first.item(), last.item()
         first, last = dates[[0, -1]].tolist()
         return (
@@ -70,7 +71,7 @@ class Series:
     def months(self) -> Floats:
         """The share of each entry that falls in each calendar month."""
         offsets = np.arange(self.lengths.max(), dtype=int)
-        month = (self.starts[:, None] + offsets).astype("datetime64[M]").astype(int) % 12
+        month = (self.starts[:, None] + offsets * DAY).astype("datetime64[M]").astype(int) % 12
         inside = offsets < self.lengths[:, None]
         return np.asarray((np.eye(12)[month] * inside[..., None]).sum(1) / self.lengths[:, None])
 
@@ -135,22 +136,25 @@ def make_series(
 
 def spans(starts: Dates, lengths: Floats, mask: Flags) -> tuple[tuple[date, date], ...]:
     """The first and last day of each unbroken run of marked entries."""
-    ends = starts + (lengths.astype(int) - 1)
+    ends = starts + (lengths.astype(int) - 1) * DAY
     return tuple((starts[first].item(), ends[stop - 1].item()) for first, stop in _runs(mask))
 
 
 def _edges(dates: Dates, every: str, window: Window) -> Dates:
     first, last = np.datetime64(window.first), np.datetime64(window.last)
     if every == "month":
-        months = np.arange(first.astype("datetime64[M]"), last.astype("datetime64[M]") + 2)
-        return np.asarray(months.astype("datetime64[D]"))
+        start, stop = first.astype("datetime64[M]"), last.astype("datetime64[M]") + 2 * MONTH
+        return np.asarray(np.arange(start, stop, MONTH).astype("datetime64[D]"))
     if every == "day":
-        return np.arange(first - window.first.weekday(), last + 8 - window.last.weekday())
+        monday = first - window.first.weekday() * DAY
+        return np.arange(monday, last + (8 - window.last.weekday()) * DAY, DAY)
     # Each usual date sits mid-week, so that an entry moved by a holiday stays in its own week.
-    usual = np.bincount((dates - first).astype(int) % 7).argmax()
-    start = min(first + usual, dates.min() + 3)
-    start -= (start - first - usual).astype(int) % 7
-    return np.arange(start - 3, max(last, dates.max() + 3) + 5, 7)
+    days = (dates - first).astype(int)
+    usual = np.bincount(days % 7).argmax()
+    middle = min(usual, days.min() + 3)
+    middle -= (middle - usual) % 7
+    end = max((window.last - window.first).days, days.max() + 3)
+    return np.asarray(first + np.arange(middle - 3, end + 5, 7) * DAY)
 
 
 def _runs(mask: Flags) -> list[tuple[int, int]]:
