@@ -212,7 +212,7 @@ class Recorder:
         operator, system, load = self._operator, self._operator.system, self._operator.flows.load
         shape, length = operator.flows.shape, operator.year.length[:, None]
         facilities, streams = range(system.facilities), range(system.pile_stream.max() + 1)
-        rates = {
+        rates: dict[str, list[Floats | float]] = {
             "generation": [waste.generation.sum(axis=0)],
             "stream": [self._arising(stream, waste) for stream in streams],
             "intake": [operator.intake.get(each, 0.0) for each in facilities],

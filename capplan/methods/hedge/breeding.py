@@ -103,7 +103,7 @@ class Breeder:
         if not held.any() or not len(cells := np.argwhere(plan.capacity > 0)):
             target = self._cheapest(plan.ordered, least, most)
             return target and _towards(plan, target.rates, self._step())
-        at = tuple(random.choice(cells))
+        at = tuple(cells[random.choice(len(cells))])
         size = intake[at] or min(plan.capacity[at], self._network.generation[:, at[1]].sum())
         wanted = intake[at] + size * self._step() * random.choice([-0.3, 0.3])
         least[at] = most[at] = np.clip(wanted, minimum[at], plan.capacity[at])
@@ -116,7 +116,7 @@ class Breeder:
         flowing = self._totals(shares) > 0
         if not len(cells := np.argwhere(is_open & flowing & (shares < 1))):
             return None
-        arc, period = random.choice(cells)
+        arc, period = cells[random.choice(len(cells))]
         step = self._step()
         shares[self._pile == self._pile[arc], period] *= 1 - step
         shares[arc, period] += step

@@ -136,7 +136,8 @@ def _swings(stage: Stage, futures: int, weeks: int, random: np.random.Generator)
     for period, conditions in enumerate(stage.conditions(network)):
         waste = draw_waste(system, stage.variation, conditions, years[period], 100, random)
         pool = waste.supply.reshape(len(source), -1)
-        chosen = representatives(sum_by(streams, pool, streams.max() + 1).T, futures * weeks)
+        by_stream = sum_by(streams, pool, int(streams.max()) + 1)
+        chosen = representatives(by_stream.T, futures * weeks)
         # Dealt back and forth from the lightest up, so that each future gets light and heavy ones.
         hands = chosen[np.argsort(pool[:, chosen].sum(axis=0))].reshape(weeks, futures)
         hands[1::2] = hands[1::2, ::-1].copy()
@@ -162,7 +163,8 @@ class _Week(Network):
 def _week(future: Network, swing: Floats) -> Network:
     supply = np.maximum(future.supply + swing * future.generation[:, None, :], 0)
     numbers = {field.name: getattr(future, field.name) for field in fields(Network)}
-    return _Week(**numbers | {"generation": supply.sum(axis=1)}, collected=supply)
+    numbers["generation"] = supply.sum(axis=1)
+    return _Week(**numbers, collected=supply)
 
 
 def _breakdowns(

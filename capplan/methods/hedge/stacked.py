@@ -166,8 +166,8 @@ class _Stack:
         most = max(program.upper[unserved].max() for _, unserved, _ in parts)
         self._soften(limits["periods.diversion"], -1.0, most, money)
         dirtiest = np.abs(future.emissions).max() + np.abs(future.route_emissions).max() or 1.0
-        most = most * dirtiest + np.abs(np.nan_to_num(future.max_emissions, posinf=0))
-        self._soften(limits["periods.max_emissions"], -1.0, most, money / dirtiest)
+        excess = most * dirtiest + np.abs(np.nan_to_num(future.max_emissions, posinf=0))
+        self._soften(limits["periods.max_emissions"], -1.0, excess, money / dirtiest)
 
     def _soften(self, rows: Ints, sign: float, most: Floats | float, money: Floats) -> None:
         kept = rows != NONE

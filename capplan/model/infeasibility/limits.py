@@ -82,7 +82,7 @@ class Limit:
         if self.column in ("diversion", "min_share", "max_builds"):
             return 1.0
         if self.column == "budget":
-            return float(max(self.value, network.capital.max(initial=1.0)))
+            return float(np.append(network.capital, self.value).max(initial=1.0))
         if self.column == "total_capacity":
             return float(waste @ layout.duration) or 1.0
         return float(waste.max()) * float(limit_unit(network, self.kind)) or 1.0
