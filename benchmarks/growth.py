@@ -1,7 +1,9 @@
 """Time and memory at ten times the region, and at ten times the runs."""
 
 import tempfile
+from functools import partial
 from pathlib import Path
+from statistics import mean, median
 
 import numpy as np
 
@@ -23,29 +25,34 @@ _PLACES = {
 
 def growth():
     plan = solve(load("huang1997"))
+    _compare("10,000 runs", *(partial(simulated, plan, runs) for runs in (10_000, 100_000)))
     for runs in (10_000, 100_000):
-        seconds, megabytes = timed(simulated, plan, runs)[0], peak_megabytes(plan, runs)
-        print(f"huang1997, {runs:7,} runs {seconds:6.2f} s {megabytes:5.0f} MB")
+        print(f"{runs:,} runs: {peak_megabytes(plan, runs):.0f} MB allocated at most")
     metro = solve(region_case("metro"), time_limit=20)
-    small, large = (_measured(side_by_side(metro, copies)) for copies in (1, 10))
-    for work, seconds in small.items():
-        longer = large[work]
-        print(
-            f"{work:22} metro {seconds:6.3f} s, ten times {longer:6.2f} s, {longer / seconds:.1f}x"
-        )
-
-
-def _measured(plan):
-    seconds = {}
     with tempfile.TemporaryDirectory() as folder:
-        for name in ("case.yaml", "case.xlsx", "csv"):
-            convert(plan.case, Path(folder) / name)
-            seconds[f"read, check {name}"] = min(
-                timed(check, Path(folder) / name)[0] for _ in range(2)
-            )
-    seconds["build the model"] = timed(lambda: formulate(Network.of(plan.case)).program.matrix())[0]
-    seconds["simulate 50 runs"] = timed(simulated, plan, 50)[0]
-    return seconds
+        small, large = (
+            _tasks(side_by_side(metro, copies), Path(folder) / str(copies)) for copies in (1, 10)
+        )
+        for work in small:
+            _compare(work, small[work], large[work])
+
+
+def _compare(work, small, large):
+    """Ten small ones and one large in turn, so that a drift in speed affects both alike."""
+    rounds = [(mean(timed(small)[0] for _ in range(10)), timed(large)[0]) for _ in range(3)]
+    short, long = map(median, zip(*rounds, strict=True))
+    print(f"{work:22} {short:6.3f} s, ten times {long:6.2f} s, {long / short:.1f}x", flush=True)
+
+
+def _tasks(plan, folder):
+    tasks = {}
+    for name in ("case.yaml", "case.xlsx", "csv"):
+        convert(plan.case, folder / name)
+        tasks[f"read, check {name}"] = partial(check, folder / name)
+    return tasks | {
+        "build the model": lambda: formulate(Network.of(plan.case)).program.matrix(),
+        "simulate 50 runs": partial(simulated, plan, 50),
+    }
 
 
 def side_by_side(plan, copies):
