@@ -70,6 +70,17 @@ def draw_waste(
     return Waste(generation, supply)
 
 
+def usual_supply(system: System, conditions: Conditions) -> Floats:
+    """[pile at a source, run]: the rate in an average week."""
+    runs = max(conditions.generation.shape[1], conditions.share.shape[1])
+    supply = np.empty((len(system.supply_source), runs))
+    for source, generation in enumerate(conditions.generation):
+        piles = np.flatnonzero(system.supply_source == source).tolist()
+        for pile, share in zip(piles, _whole(list(conditions.share[piles])), strict=True):
+            supply[pile] = generation * share
+    return supply
+
+
 def _multiplier(distribution: Distribution, chance: Floats) -> Floats:
     drawn = distribution.quantile(chance)
     return np.maximum(drawn, 0) if drawn.min() < 0 else drawn

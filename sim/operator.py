@@ -11,7 +11,7 @@ from sim.distributions import Floats
 from sim.flows import Flows, Tariff
 from sim.gate import Gate
 from sim.moves import DOWN, SAVING, UP, Rules, move_weeks, move_year
-from sim.space import Outlook, Strategy
+from sim.space import Forecast, Outlook, Strategy
 from sim.system import (
     BURIED,
     COST,
@@ -130,6 +130,8 @@ class AdaptiveOperator(Operator):
     def commission(self, period: int, conditions: Conditions) -> None:
         super().commission(period, conditions)
         self._offered = np.zeros(self.filled.shape)
+        if self.spaced:
+            self._forecast = Forecast(self.strategy, period, conditions)
 
     def _dispatch(self) -> None:
         space = {each: self.works.space[each] - self.filled[each] for each in self.spaced}
@@ -145,7 +147,9 @@ class AdaptiveOperator(Operator):
         self._save_money(rules)
         for meter, most in targets.items():
             self._cut_year(rules, meter, self.flows.tonnes(meter) - most)
-        self._ration_space(rules)
+        if self.spaced:
+            rules = self._ration_space(rules)
+        self._use_allowances(rules)
 
     def _relieve(self, meter: int, rules: Rules) -> None:
         """Send what it cannot take to the next best outlets, or else leave it unserved."""
@@ -217,8 +221,8 @@ class AdaptiveOperator(Operator):
     def _cut_year(self, rules: Rules, meter: int, tonnes: Floats) -> None:
         move_year(self.flows, rules, meter, DOWN, lambda _: tonnes)
 
-    def _ration_space(self, rules: Rules) -> None:
-        """Spare a landfill that is filling too fast, and use one that the plan meant to fill."""
+    def _ration_space(self, rules: Rules) -> Rules:
+        """Spare a landfill that is filling too fast. The rules then allow each only its ration."""
         flows, year, outlooks = self.flows, self.year, {}
         allowance = dict(rules.allowance)
         for each in self.spaced:
@@ -226,15 +230,23 @@ class AdaptiveOperator(Operator):
             self._offered[each] += tonnes
             rate, usual = tonnes / year.duration, self._offered[each] / self.elapsed
             outlooks[each] = Outlook.of(
-                self.strategy, self.all_works, each, year, self.filled[each], rate, usual
+                self._forecast, self.all_works, each, year, self.filled[each], rate, usual
             )
             allowance[each] = np.minimum(allowance[each], tonnes - outlooks[each].excess())
         rules = replace(rules, allowance=allowance)
         for each, outlook in outlooks.items():
             move_year(flows, rules, each, DOWN, outlook.excess)
-        for each in self.spaced:
-            if self.strategy.tight[each, year.period]:
-                self._fill_year(rules, each, allowance[each] - flows.tonnes(each))
+        return rules
+
+    def _use_allowances(self, rules: Rules) -> None:
+        """Where it pays, use what is left of any space or target that the plan meant to use up."""
+        for meter, allowed in rules.allowance.items():
+            if meter in self.book.at_target:
+                tight = self.book.at_target[meter]
+            else:
+                tight = self.strategy.tight[meter, self.year.period]
+            if tight:
+                self._fill_year(rules, meter, allowed - self.flows.tonnes(meter))
 
     def _fill_year(self, rules: Rules, meter: int, tonnes: Floats) -> None:
         move_year(self.flows, rules, meter, UP, lambda _: tonnes, SAVING)

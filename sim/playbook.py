@@ -1,12 +1,14 @@
 """What an operator knows of a plan in one period, with every estimate at its mean."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from sim.chance import usual_supply
 from sim.distributions import Floats
-from sim.system import NONE, UNSERVED, Conditions, Flags, System, Works
+from sim.system import BURIED, EMITTED, NONE, UNSERVED, Conditions, Flags, System, Works
 from sim.ways import Ways
 
 # A plan that comes this near a limit, as a share of all the waste, is at it.
@@ -46,6 +48,20 @@ class Playbook:
         return np.asarray((floor > 0) & (self.load <= floor + NEAR * self.scale))
 
     @cached_property
+    def at_target(self) -> dict[int, bool]:
+        """By meter: whether the plan only just keeps the period's target."""
+        system, conditions = self.system, self.conditions
+        buried = self.load[: system.facilities] @ system.is_landfill
+        emission = conditions.emission[:, 0]
+        most_buried = (1 - conditions.diversion[0]) * self.scale
+        most_emitted = conditions.max_emissions[0]
+        near = NEAR * self.scale
+        return {
+            BURIED: bool(buried >= most_buried - near),
+            EMITTED: bool(self.rates @ emission >= most_emitted - near * np.abs(emission).max()),
+        }
+
+    @cached_property
     def usable(self) -> Flags:
         """[arc]"""
         system, is_open = self.system, self.works.limit[:, 0] > 0
@@ -75,6 +91,24 @@ class Playbook:
                 shares[pile] = planned or {self._cheapest[pile]: 1.0}
                 reached.update(fed for arc in shares[pile] for fed, _ in system.onward[arc])
         return shares
+
+    @cached_property
+    def supply(self) -> Floats:
+        """[pile at a source]"""
+        return usual_supply(self.system, self.conditions)[:, 0]
+
+    def following(self, level: Floats) -> dict[int, dict[int, Floats]]:
+        """By facility and arc into it, [run]: the rate, if piles are `level` times the plan's."""
+        system = self.system
+        piles = np.zeros((system.piles, level.shape[1]))
+        piles[: len(level)] = self.supply[:, None] * level
+        rates: dict[int, dict[int, Floats]] = defaultdict(dict)
+        for pile, shares in self.shares.items():
+            for arc, share in shares.items():
+                rates[system.arc_to[arc]][arc] = rate = piles[pile] * share
+                for fed, output in system.onward[arc]:
+                    piles[fed] += rate * self.conditions.made(output)
+        return rates
 
     @cached_property
     def _cheapest(self) -> dict[int, int]:

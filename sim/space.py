@@ -7,10 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from sim.calendar import Calendar, Year
+from sim.chance import usual_supply
 from sim.distributions import Floats
 from sim.moves import DOWN
 from sim.playbook import NEAR, Playbook
-from sim.system import Flags, Works
+from sim.system import Conditions, Flags, Value, Works
 
 
 class Strategy:
@@ -18,7 +19,7 @@ class Strategy:
 
     def __init__(self, calendar: Calendar, books: Sequence[Playbook]) -> None:
         self.calendar, self.books = calendar, books
-        self._savings: dict[tuple[int, int], tuple[Floats, Floats]] = {}
+        self._savings: dict[tuple[int, int], dict[int, float]] = {}
 
     @cached_property
     def tonnes(self) -> Floats:
@@ -34,15 +35,13 @@ class Strategy:
         spent = (space > 0) & (np.cumsum(self.tonnes, axis=1) >= space - near)
         return np.logical_or.accumulate(spent[:, ::-1], axis=1)[:, ::-1]
 
-    def can_save(self, facility: int, period: int, price: float) -> float:
-        """The tonnes of space that the period could give up for less than `price`, discounted."""
+    def savings(self, facility: int, period: int) -> dict[int, float]:
+        """By planned arc into it: the extra cost of an outlet with room, discounted."""
         if (facility, period) not in self._savings:
             self._savings[facility, period] = self._ways_to_save(facility, period)
-        prices, tonnes = self._savings[facility, period]
-        return float(tonnes[prices < price].sum())
+        return self._savings[facility, period]
 
-    def _ways_to_save(self, facility: int, period: int) -> tuple[Floats, Floats]:
-        """For each planned flow into it: the extra cost of an outlet with room, and the tonnes."""
+    def _ways_to_save(self, facility: int, period: int) -> dict[int, float]:
         book, calendar = self.books[period], self.calendar
         ways = book.ways
         busy = {
@@ -58,15 +57,30 @@ class Strategy:
                 prices[arc] = next(free, np.inf)
         first = calendar.period_starts[period]
         discount = calendar.discount[first : first + calendar.period_years[period]].mean()
-        tonnes = book.rates[list(prices)] * calendar.durations[period]
-        return np.array(list(prices.values())) * discount, tonnes
+        return {arc: price * discount for arc, price in prices.items()}
+
+
+class Forecast:
+    """The periods from this one on, if each source's streams stay as far off the plan as now."""
+
+    def __init__(self, strategy: Strategy, period: int, conditions: Conditions) -> None:
+        self.strategy, book = strategy, strategy.books[period]
+        supply, planned = usual_supply(book.system, conditions), book.supply[:, None]
+        level = np.divide(supply, planned, out=np.ones(supply.shape), where=planned > 0)
+        self.rates = {
+            each: strategy.books[each].following(level)
+            for each in range(period, len(strategy.books))
+        }
+
+    def intake(self, facility: int, period: int) -> Value:
+        return sum(self.rates[period][facility].values(), 0.0)
 
 
 @dataclass(frozen=True, eq=False)
 class Outlook:
     """How far one landfill's space will stretch if the years go on like this one."""
 
-    strategy: Strategy
+    forecast: Forecast
     facility: int
     year: Year
     lacking: Floats  # [period from this one on, run]: tonnes, by its end
@@ -74,7 +88,7 @@ class Outlook:
     @classmethod
     def of(
         cls,
-        strategy: Strategy,
+        forecast: Forecast,
         works: Sequence[Works],
         facility: int,
         year: Year,
@@ -83,23 +97,32 @@ class Outlook:
         usual: Floats,
     ) -> "Outlook":
         """`rate` is this year's intake, and `usual` the mean of the period's years so far."""
+        strategy = forecast.strategy
         lacking, planned = [], strategy.books[year.period].load[facility]
+        # What the plan's shares do not explain, such as overflow from a full plant.
+        spill = usual - forecast.intake(facility, year.period)
         needed = filled + rate * (year.duration + year.to_come)
         for period in range(year.period, len(works)):
             later = strategy.books[period].load[facility]
             if period > year.period and later > 0:
-                surprise = (usual - planned) / max(planned, later)
-                needed = needed + strategy.tonnes[facility, period] * (1 + surprise)
+                intake = forecast.intake(facility, period) + spill * later / max(planned, later)
+                needed = needed + intake * strategy.calendar.durations[period]
             lacking.append(needed - works[period].space[facility])
-        return cls(strategy, facility, year, np.array(lacking))
+        return cls(forecast, facility, year, np.array(lacking))
 
     def excess(self, price: float = -np.inf) -> Floats:
         """[run]: this year's part of what is lacking, less what later periods can save for less."""
-        year, strategy = self.year, self.strategy
-        saved = np.zeros(len(self.lacking))
+        year, strategy = self.year, self.forecast.strategy
+        lacking = self.lacking.copy()
         if price > -np.inf:
             price *= strategy.calendar.discount[year.number]
-            later = range(year.period + 1, len(strategy.books))
-            saved[1:] = np.cumsum([strategy.can_save(self.facility, each, price) for each in later])
-        lacking = (self.lacking - saved[:, None]).max(axis=0)
-        return np.asarray(lacking * year.duration / (year.duration + year.to_come))
+            for ahead in range(1, len(lacking)):
+                lacking[ahead:] -= self._can_save(year.period + ahead, price)
+        return np.asarray(lacking.max(axis=0) * year.duration / (year.duration + year.to_come))
+
+    def _can_save(self, period: int, price: float) -> Value:
+        """The tonnes of space that the period could give up for less than `price`, discounted."""
+        strategy, rates = self.forecast.strategy, self.forecast.rates[period][self.facility]
+        extra = strategy.savings(self.facility, period)
+        saved = sum((rate for arc, rate in rates.items() if extra.get(arc, np.inf) < price), 0.0)
+        return saved * float(strategy.calendar.durations[period])

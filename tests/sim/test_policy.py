@@ -276,3 +276,55 @@ def test_a_plant_with_many_residues_and_outlets_still_keeps_every_limit():
         unserved_cost=400,
     )
     check_weeks(solve(case), seed=0)
+
+
+def test_space_is_kept_for_the_source_that_has_no_other_outlet():
+    # The plan gives `near` all the tip's space but what `island` is expected to need.
+    case = region(
+        [
+            {"name": "tip", "kind": "landfill", "total_capacity": 200 * 5 * 365 / 7, "cost": 30},
+            {"name": "export", "kind": "landfill", "cost": [100, 90]},
+        ],
+        years=(5, 5),
+        sources=[{"name": "island", "generation": "40..60"}, {"name": "near", "generation": 100}],
+        routes=[
+            {"from": origin, "to": to}
+            for origin, to in (("island", "tip"), ("near", "tip"), ("near", "export"))
+        ],
+    )
+    found = simulate(case, runs=200)
+    assert found.summary["unserved"][0] == 0
+    assert found.tables()["landfills"]["fills"][0] == 1
+
+
+def test_no_more_is_burned_than_the_emission_limit_calls_for():
+    facilities = [
+        {"name": "burner", "cost": 150},
+        {"name": "tip", "kind": "landfill", "cost": 30, "emissions": 1},
+    ]
+    case = region(
+        facilities,
+        periods=[{"name": "p0", "years": 2, "max_emissions": 90 * 365 / 7}],
+        sources=[{"name": "city", "generation": "70..130"}],
+    )
+    weeks = watch(solve(case), runs=20)
+    waste = weeks.supply[0, 0, 0]
+    least = (30 * waste + 120 * np.maximum(waste - 90, 0)) * 2 * 365 / 7
+    assert weeks.cost == pytest.approx(least)
+
+
+def test_no_more_is_diverted_at_a_loss_than_the_target_calls_for():
+    facilities = [
+        {"name": "sorter", "accepts": "paper", "cost": 10},
+        {"name": "burner", "cost": 150},
+        {"name": "tip", "kind": "landfill", "cost": 30},
+    ]
+    case = region(
+        facilities,
+        periods=[{"name": "p0", "years": 2, "diversion": 0.5}],
+        sources=[{"name": "city", "generation": 100}],
+        composition=[{"stream": "paper", "share": "0.2..0.4"}],
+    )
+    weeks = watch(solve(case), runs=20)
+    paper = weeks.supply[0, 1, 0]
+    assert weeks.cost == pytest.approx((10 * paper + 150 * (50 - paper) + 30 * 50) * 2 * 365 / 7)
