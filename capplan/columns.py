@@ -20,6 +20,7 @@ MORE_IS_FAVOURABLE = {
     "facilities.total_capacity",
     "options.size",
     "options.total",
+    "routes.capacity",
 }
 _SIGNED = {"cost", "revenue", "emissions", "scale_cost", "haul_cost", "scale_power"}
 _SHARES = {"share", "min_share", "diversion"}

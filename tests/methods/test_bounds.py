@@ -5,6 +5,8 @@ import pytest
 
 from capplan.audit import breaches
 from capplan.case import load
+from capplan.case.schema import TABLES, columns
+from capplan.columns import MORE_IS_FAVOURABLE
 from capplan.errors import InfeasibleError, InputError
 from capplan.methods.bounds import bounds, steps
 from capplan.methods.solve import solve
@@ -228,3 +230,27 @@ def test_each_end_of_the_json_is_a_plan_and_warnings_go_to_standard_error():
 def test_an_infeasible_step_exits_with_3():
     ran = command("bounds", "sun2010", "--method", "classic", "--json")
     assert (ran.code, ran.json["status"], ran.json["end"]) == (3, "infeasible", "high")
+
+
+@pytest.mark.parametrize("method", ["corners", "two-step"])
+def test_more_capacity_on_a_route_is_favourable(method):
+    tables = {
+        "rate_unit": "t/yr",
+        "periods": [{"name": "2030", "years": 1}],
+        "sources": [{"name": "town", "generation": 100}],
+        "facilities": [{"name": "near", "cost": 10}, {"name": "far", "cost": "30..130"}],
+        "routes": [
+            {"from": "town", "to": "near", "capacity": "40..80"},
+            {"from": "town", "to": "far"},
+        ],
+    }
+    found = bounds(load(tables), method=method)
+    assert found.high.cost == pytest.approx(40 * 10 + 60 * 130)
+    # Two-step may not send more by a route at the favourable end than at the other.
+    assert found.low.cost == pytest.approx({"corners": 1400, "two-step": 2200}[method])
+
+
+def test_every_column_is_favourable_as_the_manual_says():
+    more = {"revenue", "capacity", "total_capacity", "size", "total", "budget", "max_emissions"}
+    named = {f"{table}.{name}" for table in TABLES for name in columns(table) if name in more}
+    assert named | {"composition.share"} == MORE_IS_FAVOURABLE
