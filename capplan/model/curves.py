@@ -12,6 +12,7 @@ import numpy as np
 
 from capplan.arrays import Floats
 from capplan.clock import Clock
+from capplan.errors import CapplanError
 from capplan.model import mathopt
 from capplan.model.chords import Chords
 from capplan.model.mathopt import Solution
@@ -115,7 +116,10 @@ def _polished(program: Program, values: Floats) -> Floats | None:
         else:
             local.add_terms(curve.row, curve.variable, slope)
             local.row_upper[curve.row] -= curve.at(rate) - slope * rate
-    found = mathopt.run(local, "highs").values
+    try:
+        found = mathopt.run(local, "highs").values
+    except CapplanError:
+        return None  # HiGHS may fail where a cap is only just met, and polish is optional
     return None if found is None else _without_dust(program, found)
 
 

@@ -1,6 +1,7 @@
 """Cost curves against vertex enumeration, closed forms and SciPy."""
 
 import itertools
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -10,8 +11,9 @@ from scipy.optimize import brentq, minimize_scalar
 
 from capplan.case import load
 from capplan.clock import Clock
-from capplan.errors import InfeasibleError
+from capplan.errors import CapplanError, InfeasibleError
 from capplan.methods.solve import solve
+from capplan.model import curves, mathopt
 from capplan.model.chords import Chords
 from capplan.model.curves import feasible_ranges, minimise_curved
 from capplan.model.formulation import formulate
@@ -249,3 +251,15 @@ def test_pieces_lie_below_their_curve_and_touch_it_where_refined(cost, power, to
         assert straight.objective(values) <= curve.at(rate) + 1e-7
         if rate in touched:
             assert straight.objective(values) == pytest.approx(curve.at(rate), rel=1e-5)
+
+
+def test_the_optimum_is_proved_though_the_solver_fails_at_every_polish(monkeypatch):
+    def run(program, solver):
+        failed.append(solver)
+        raise CapplanError("Found primal feasible solution and dual ray")
+
+    failed = []
+    monkeypatch.setattr(curves, "mathopt", SimpleNamespace(run=run, Relaxation=mathopt.Relaxation))
+    plan = solve(load("jin2017"))
+    assert failed and plan.status == "optimal"
+    assert plan.cost == pytest.approx(JIN, rel=1e-5)
