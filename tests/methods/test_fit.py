@@ -117,8 +117,9 @@ def test_a_gap_is_left_out_and_the_other_reading_is_given(fitted):
     assert fitted(rows, zero_gaps=True).generation == approx(7.5)
 
 
-def test_fortnightly_collection_is_not_a_string_of_gaps(fitted):
+def test_collection_every_other_week_or_so_is_not_a_string_of_gaps(fitted):
     rows = [(day, 140) for day in calendar_days(700)[::14]]
+    rows[1::2] = [(day + timedelta(3), tonnes) for day, tonnes in rows[1::2]]
     result = fitted([*rows, (MONDAY + timedelta(699), 0)])
     assert (result.sources[0].tonnes, result.sources[0].days) == approx((7000, 700))
     assert not result.sources[0].left_out
@@ -254,3 +255,44 @@ def test_a_forecast_that_the_line_takes_below_zero_gets_a_note(fitted):
     near, far = (fitted(rows, forecast=[year]) for year in (2022, 2030))
     assert not any(note.kind == "forecast" for note in near.notes)
     assert any("falls to nothing" in note.message for note in far.notes)
+
+
+@pytest.mark.parametrize("days", [14, 21, 28])
+def test_totals_of_several_weeks_give_the_level_and_no_weekly_figure(fitted, days):
+    rows = [(day, 10 * days) for day in calendar_days(1100)[::days]]
+    del rows[9]
+    rows[4] = (rows[4][0] + timedelta(1), 10 * days)  # a holiday
+    result = fitted(rows)
+    (source,) = result.sources
+    assert source.generation == approx(10)
+    assert source.multipliers == approx([1] * 12)
+    assert source.weekly is None
+    assert {"gap", "no-weekly"} <= {note.kind for note in result.notes}
+
+
+@pytest.mark.parametrize("second", [16, 31])
+def test_rows_on_two_days_of_each_month_are_added_up_by_month(fitted, second):
+    halves = months(range(2020, 2023), lambda day: 5 * SEASON[day.month - 1])
+    rows = halves + [
+        (day.replace(day=min(second, calendar.monthrange(day.year, day.month)[1])), tonnes)
+        for day, tonnes in halves
+    ]
+    (source,) = fitted(rows).sources
+    assert (source.every, source.weekly) == ("month", None)
+    assert source.multipliers == approx(SEASON, abs=1e-3)
+
+
+def test_monthly_totals_among_daily_rows_are_refused_and_each_part_fits(fitted):
+    rows = months([2016, 2017], lambda day: 10) + weekdays(60)
+    with pytest.raises(InputError, match="from 2016-01-01 to 2017-12-01"):
+        fitted(rows)
+    assert fitted(rows, until="2017-12-01").generation == approx(10)
+    assert fitted(rows, since="2018").generation == approx(10)
+
+
+def test_a_forecast_may_be_one_year_or_an_array(fitted):
+    rows = months(range(2020, 2023), lambda day: 10)
+    for years in 2030, np.array([2030]):
+        assert fitted(rows, forecast=years).sources[0].forecast == approx((10,))
+    with pytest.raises(InputError, match="path of the records"):
+        fit(rows, date="day", weight="t", unit="t")

@@ -4,6 +4,7 @@ import datetime
 import os
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from numbers import Integral
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +17,14 @@ from capplan.methods.fit.notes import source_notes
 from capplan.methods.fit.records import DECIMALS, TONNES, Records, read_records
 from capplan.methods.fit.result import Fit, Note
 from capplan.methods.fit.rows import row_notes, without_copies
-from capplan.methods.fit.series import FEW_DATES, Series, Window, make_series, spacing
+from capplan.methods.fit.series import (
+    FEW_DATES,
+    Series,
+    Window,
+    make_series,
+    monthly_among_daily,
+    spacing,
+)
 from capplan.methods.fit.shape import LEAST_WEEKS, Shape, fit_shape
 from capplan.methods.fit.source import describe
 from capplan.words import listed
@@ -33,7 +41,7 @@ def fit(
     by: str | Sequence[str] = (),
     since: str | datetime.date | None = None,
     until: str | datetime.date | None = None,
-    forecast: Sequence[int] = (),
+    forecast: int | Sequence[int] = (),
     date_order: str | None = None,
     decimal: str | None = None,
     sheet: str | None = None,
@@ -45,11 +53,11 @@ def fit(
     `date`, `weight` and `by` name columns: the weights are added up, and `by` names the sources.
     `unit` is kg, t, lb or short-ton. `forecast` lists years to which the trend is carried.
     """
+    if not isinstance(history, str | os.PathLike):
+        raise InputError("Give the path of the records. Save a DataFrame with to_csv() first.")
     path = Path(history)
     first, last = read_limit("--since", since), read_limit("--until", until, end=True)
-    if odd := [year for year in forecast if not isinstance(year, int) or not 1900 <= year <= 2200]:
-        raise InputError(f"--forecast: '{odd[0]}' is not a year. Write it like 2035.")
-    years = tuple(forecast)
+    years = _years(forecast)
     unit = _choice("--unit", unit, TONNES)
     order = date_order and _choice("--date-order", date_order, ORDERS)
     decimal = decimal and _choice("--decimal", decimal, DECIMALS)
@@ -65,13 +73,15 @@ def fit(
         days = np.unique(rows.dates)
         # In a file of loads, a district may still be collected, or weighed, once a week or month.
         every = spacing(days) if usual != "month" and len(days) >= FEW_DATES else usual
+        if every != "month" and not keep_outliers:
+            _check_one_kind(path, name, rows)
         series = make_series(
             rows.dates, rows.tonnes, every, window, zero_gaps=zero_gaps, keep_all=keep_outliers
         )
         if not series.tonnes.sum() > 0:
             notes.append(Note(name, "empty", "Left out: no waste is recorded on these dates."))
             continue
-        shape = fit_shape(series, monthly=every == "month", keep_all=keep_outliers)
+        shape = fit_shape(series, every, keep_all=keep_outliers)
         source = describe(name, every, window.covered(days, every), series, shape, years)
         sources.append(source)
         fits.append((series, shape))
@@ -87,8 +97,26 @@ def _choice(flag: str, given: str, choices: Collection[str]) -> str:
     return choice
 
 
+def _years(forecast: int | Sequence[int]) -> tuple[int, ...]:
+    years = np.ravel(np.array(forecast, dtype=object)).tolist()
+    for year in years:
+        if not isinstance(year, Integral) or not 1900 <= int(year) <= 2200:
+            raise InputError(f"--forecast: '{year}' is not a year. Write it like 2035.")
+    return tuple(map(int, years))
+
+
 def _names(columns: str | Sequence[str]) -> tuple[str, ...]:
     return (columns,) if isinstance(columns, str) else tuple(columns)
+
+
+def _check_one_kind(path: Path, name: str, rows: Records) -> None:
+    if span := monthly_among_daily(rows.dates, rows.tonnes):
+        problem = (
+            f"from {span[0]} to {span[1]} the rows of '{name}' look like monthly totals, and the "
+            "others do not. Fit one part at a time, with --since and --until. If they are not "
+            "totals, add --keep-outliers."
+        )
+        raise InputError([Fault(str(path), problem)])
 
 
 def _window(

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 
 from capplan.methods.fit.result import Note, SourceFit
-from capplan.methods.fit.series import Series
+from capplan.methods.fit.series import Series, entry
 from capplan.methods.fit.shape import LEAST_WEEKS, Shape
 from capplan.words import counted, listed, number, percent
 
@@ -47,7 +47,7 @@ def _left_out(source: SourceFit, series: Series, shape: Shape) -> Iterator[tuple
         without = average(-series.tonnes[shape.unusual].sum(), -series.days[shape.unusual].sum())
         yield (
             "unusual",
-            f"{counted(count, 'unusual month' if source.every == 'month' else 'unusual week')} "
+            f"{counted(count, 'unusual ' + entry(source.every))} "
             f"({_dates(spans, source.every)}): left out of the trend, season and weekly variation "
             "(see --keep-outliers), but counted in the average, as late waste still comes. "
             f"The rest average {without}.",
@@ -76,6 +76,8 @@ def _cautions(source: SourceFit, series: Series, shape: Shape) -> Iterator[tuple
         )
     if source.every == "month":
         yield "no-weekly", "Monthly records cannot show weekly variation."
+    elif entry(source.every) != "week":
+        yield "no-weekly", f"One date in each {source.every} cannot show weekly variation."
     elif source.weekly is None:
         few = series.complete.sum() < LEAST_WEEKS
         why = f"it takes {LEAST_WEEKS} full weeks" if few else "the weeks do not vary"

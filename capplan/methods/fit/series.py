@@ -13,6 +13,17 @@ DAY, MONTH = np.timedelta64(1, "D"), np.timedelta64(1, "M")
 
 # With fewer dates than this, their spacing says nothing.
 FEW_DATES = 6
+# The days that a row stands for, where they are whole weeks.
+_STEPS = {"week": 7, "fortnight": 14, "three-week period": 21, "four-week period": 28}
+
+
+def entries_a_year(every: str) -> float:
+    return 12 if every == "month" else 365.25 / _STEPS.get(every, 7)
+
+
+def entry(every: str) -> str:
+    """What an entry of a series is called. Days are added up by week."""
+    return "week" if every == "day" else every
 
 
 @dataclass(frozen=True)
@@ -77,14 +88,36 @@ class Series:
 
 
 def spacing(dates: Dates) -> str:
-    """Whether distinct, sorted dates stand for a `day`, a `week` or a `month` each."""
+    """What distinct, sorted dates stand for: a `day`, some whole weeks or a `month` each."""
     steps = np.diff(dates).astype(int)
     if not len(steps):
         return "day"
-    if np.median(steps) >= 27 and len(np.unique(dates.astype("datetime64[M]"))) >= 0.9 * len(dates):
+    usual, months = np.median(steps), dates.astype("datetime64[M]")
+    # A holiday may move an entry by a day or two. First Mondays are often five weeks apart.
+    for name, days in _STEPS.items():
+        regular = usual == days and (steps >= days - 2).mean() >= 0.95
+        strict = len(dates) >= FEW_DATES and (np.abs((steps + 2) % days - 2) <= 2).mean() >= 0.9
+        if regular and (days == 7 or strict):
+            return name
+    if usual >= 27 and len(np.unique(months)) >= 0.9 * len(dates):
         return "month"
-    # A holiday may move a weekly entry by a day or two.
-    return "week" if np.median(steps) == 7 and (steps >= 5).mean() >= 0.95 else "day"
+    # The same few days of every month: halves, or one source on the 1st and one on the last.
+    last = (dates + DAY).astype("datetime64[M]") > months
+    days_used = len(np.unique(np.where(last, -1, (dates - months).astype(int))))
+    return "month" if days_used <= 3 and len(np.unique(months)) >= 3 else "day"
+
+
+def monthly_among_daily(dates: Dates, tonnes: Floats) -> tuple[date, date] | None:
+    """The first and last of a run of rows that are a month apart, and far heavier than the rest."""
+    days, slot = np.unique(dates, return_inverse=True)
+    totals, steps = np.bincount(slot, np.nan_to_num(tonnes)), np.diff(days).astype(int)
+    for first, last in _runs((steps >= 27) & (steps <= 35)):
+        rest = np.delete(totals, np.s_[first : last + 1])
+        usual = np.median(rest[rest > 0]) if (rest > 0).any() else np.inf
+        heavy = days[first : last + 1][totals[first : last + 1] > 3 * usual]
+        if len(heavy) >= 3:
+            return heavy[0].item(), heavy[-1].item()
+    return None
 
 
 def make_series(
@@ -148,13 +181,13 @@ def _edges(dates: Dates, every: str, window: Window) -> Dates:
     if every == "day":
         monday = first - window.first.weekday() * DAY
         return np.arange(monday, last + (8 - window.last.weekday()) * DAY, DAY)
-    # Each usual date sits mid-week, so that an entry moved by a holiday stays in its own week.
-    days = (dates - first).astype(int)
-    usual = np.bincount(days % 7).argmax()
-    middle = min(usual, days.min() + 3)
-    middle -= (middle - usual) % 7
-    end = max((window.last - window.first).days, days.max() + 3)
-    return np.asarray(first + np.arange(middle - 3, end + 5, 7) * DAY)
+    # Each usual date sits in the middle, so that an entry moved by a holiday stays in its own.
+    days, step = (dates - first).astype(int), _STEPS[every]
+    usual, half = np.bincount(days % step).argmax(), (step - 1) // 2
+    middle = min(usual, days.min() + half)
+    middle -= (middle - usual) % step
+    end = max((window.last - window.first).days, days.max() + half)
+    return np.asarray(first + np.arange(middle - half, end + step - half + 1, step) * DAY)
 
 
 def _runs(mask: Flags) -> list[tuple[int, int]]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from capplan.arrays import Flags, Floats
-from capplan.methods.fit.series import Series
+from capplan.methods.fit.series import Series, entries_a_year, entry
 
 # Within one year a trend cannot be told from a season.
 TREND_YEARS = 1.4
@@ -31,9 +31,9 @@ class Shape:
     noise: Floats  # each week over what was expected of it; NaN where not used
 
 
-def fit_shape(series: Series, *, monthly: bool, keep_all: bool) -> Shape:
+def fit_shape(series: Series, every: str, *, keep_all: bool) -> Shape:
     rates, years, months = series.rates, series.years, series.months
-    per_year = 12 if monthly else 53
+    per_year = math.ceil(entries_a_year(every))
     unusual = np.zeros_like(series.complete)
     if not keep_all:
         complete = series.complete
@@ -59,7 +59,8 @@ def fit_shape(series: Series, *, monthly: bool, keep_all: bool) -> Shape:
 
     noise = np.full(len(rates), np.nan)
     weekly_sd = None
-    if not monthly and used.sum() >= LEAST_WEEKS and (busy := used & (fitted > 0)).any():
+    weekly = entry(every) == "week"
+    if weekly and used.sum() >= LEAST_WEEKS and (busy := used & (fitted > 0)).any():
         noise[busy], weekly_sd = _noise(rates[busy], fitted[busy], spare, per_year)
     margin = None
     if has_trend and spare >= 3:

@@ -9,7 +9,7 @@ import numpy as np
 from capplan.arrays import Floats
 from capplan.errors import InputError
 from capplan.methods.fit.result import LeftOut, Point, SourceFit
-from capplan.methods.fit.series import Series, spans
+from capplan.methods.fit.series import Series, entries_a_year, entry, spans
 from capplan.methods.fit.shape import Shape
 
 
@@ -22,7 +22,7 @@ def describe(
     years: Sequence[int],
 ) -> SourceFit:
     full = series.rates[series.complete]
-    has_weeks = every != "month" and len(full) > 1 and full.any()
+    has_weeks = entry(every) == "week" and len(full) > 1 and full.any()
     return SourceFit(
         name=name,
         every=every,
@@ -31,7 +31,7 @@ def describe(
         tonnes=float(series.tonnes.sum()),
         days=float(series.days.sum()),
         generation=shape.level,
-        last_year=_last_year(series, 12 if every == "month" else 52),
+        last_year=_last_year(series, int(entries_a_year(every))),
         trend=None if shape.slope is None else shape.slope / shape.level,
         trend_margin=None if shape.slope_margin is None else shape.slope_margin / shape.level,
         forecast=tuple(_forecast(name, shape, year) for year in years),

@@ -4,6 +4,7 @@ import calendar
 from collections.abc import Iterator
 
 from capplan.methods.fit.result import Fit, SourceFit
+from capplan.methods.fit.series import entry
 from capplan.report import charts
 from capplan.report.blocks import (
     Block,
@@ -124,5 +125,5 @@ def _history(source: SourceFit) -> Chart:
     traces.append(charts.line([each.line for each in source.points], INK, x=dates, line=dashes))
     legend.append(Key("Average" if source.trend is None else "Trend", INK, "dashed"))
     x, y = charts.axis("Date", type="date"), charts.axis("Waste (t/d)", rangemode="tozero")
-    title = f"Waste by the {'month' if source.every == 'month' else 'week'}: {source.name}"
+    title = f"Waste by the {entry(source.every)}: {source.name}"
     return Chart(title, charts.figure(traces, x, y, 360), legend=legend)
