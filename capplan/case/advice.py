@@ -31,6 +31,7 @@ def check(case: Case | CaseSource) -> tuple[Fault, ...]:
         _similar_streams,
         _unreachable,
         _facilities,
+        _short_outages,
         _unorderable,
         _options,
         _distances,
@@ -144,6 +145,15 @@ def _facilities(case: Case) -> Iterator[Finding]:
         if any(0 < capacity < minimum for minimum, capacity in zip(least, most, strict=True)):
             message = "This is above its capacity, so no plan can meet it."
             yield Finding("facilities", index, "minimum", message)
+
+
+def _short_outages(case: Case) -> Iterator[Finding]:
+    sized = {row.facility for row in case.options if row.size is not None}
+    for index, row in enumerate(case.facilities):
+        unlimited = row.capacity is None and row.name not in sized
+        if unlimited and row.outage_weeks and row.outage_length < 1:
+            message = "With no limit on capacity, it makes up a short outage within the week."
+            yield Finding("facilities", index, "outage_length", f"{message} Give it a capacity.")
 
 
 def _unorderable(case: Case) -> Iterator[Finding]:

@@ -148,6 +148,10 @@ def test_a_stream_may_reach_its_outlet_through_a_transfer_station():
         (with_cell("facilities", "scale_flow", 5), "do nothing"),
         (tiny(facilities=[MILL, TIP | {"capacity": 5, "minimum": 6}]), "above its capacity"),
         (tiny(facilities=[MILL, TIP, {"name": "Old landfill", "cost": 1}]), "counts as diverted"),
+        (
+            tiny(facilities=[MILL, TIP | {"outage_weeks": 5, "outage_length": 0.5}]),
+            "makes up a short outage",
+        ),
         (with_cell("periods", "years", 1), "next period is named 2035"),
         (with_cell("sources", "generation", 1e6), "Is rate_unit right?"),
         (with_cell("outputs", "stream", "papers"), "different stream from 'paper'"),
