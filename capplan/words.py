@@ -29,6 +29,12 @@ def money(value: float, currency: str) -> str:
     return f"{sign}{currency}{' ' if currency[-1:].isalpha() else ''}{text}"
 
 
+def rounded_up(amount: float) -> float:
+    """The least amount from here up that `money` shows exactly."""
+    step = 1e4 if abs(amount) >= 1e6 else 1.0 if abs(amount) >= 1000 else 0.01
+    return math.ceil(amount / step) * step
+
+
 def percent(share: float) -> str:
     """A share, with enough digits that a small one does not read as none."""
     size = abs(share)

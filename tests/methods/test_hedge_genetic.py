@@ -1,5 +1,6 @@
 """The genetic search, and the case that it was published on."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -65,8 +66,10 @@ def test_max_cost_stops_the_deviation_from_being_bought_off_at_any_price(monkeyp
 
 
 def test_a_max_cost_that_no_plan_meets_is_explained():
-    with pytest.raises(InfeasibleError, match="Raise --max-cost"):
+    with pytest.raises(InfeasibleError, match="Raise --max-cost") as caught:
         hedge(RISKY, method="ga", max_cost=20_000, runs=100)
+    enough = float(re.search(r"to \$([\d,]+) or more", str(caught.value))[1].replace(",", ""))
+    assert hedge(RISKY, method="ga", max_cost=enough, runs=100).within_limits
 
 
 def test_a_start_that_is_already_the_best_is_kept():

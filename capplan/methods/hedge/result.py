@@ -225,7 +225,8 @@ class Hedge(Result):
                 " --allow-violation" + ", or try --policy adaptive" * (self.goal.policy == "fixed")
             ) + "."
         if self._too_dear(self.chosen):
-            yield f"Its mean cost, {self._money(self.cost['mean'])}, is above the most allowed."
+            over = self.cost["mean"] - self.goal.max_cost
+            yield f"Its mean cost is {self._money(over)} above the most allowed by --max-cost."
         if self.search and not self.search.complete:
             yield "The search was stopped early, so a better plan may exist."
         if self.baseline.status != "optimal":

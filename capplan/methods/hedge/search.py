@@ -16,7 +16,7 @@ from capplan.model.solver import Settings
 from capplan.network import Network
 from capplan.parallel import Workers
 from capplan.plan import Plan
-from capplan.words import money
+from capplan.words import money, rounded_up
 
 # Enough for a rough check, when Ctrl-C has come before the first block of runs.
 _HURRIED_RUNS = 30
@@ -92,8 +92,8 @@ def _check_max_cost(result: Hedge) -> None:
     hurried = result.search is not None and not result.search.complete
     if most is None or hurried or (cost["mean_low"] or cost["mean"]) <= most:
         return
-    asked, found = (money(each, result.case.currency) for each in (most, cost["mean"]))
-    message = f"The nearest plan has a mean cost of {found}. Raise --max-cost to that or more."
+    asked, enough = (money(each, result.case.currency) for each in (most, rounded_up(cost["mean"])))
+    message = f"Raise --max-cost to {enough} or more, which the nearest plan keeps."
     raise InfeasibleError(
         f"No plan was found whose mean cost is at most {asked}.",
         [Shortfall("max_cost", cost["mean"] - most, message)],
