@@ -75,3 +75,10 @@ def test_saved_alternatives_can_be_simulated(tmp_path):
 def test_a_period_with_no_waste_shows_no_diversion():
     case = capplan.load(village(sources=[{"name": "village", "generation": [0, 10]}], options=[]))
     assert "Diversion – 40%" in Page(capplan.solve(case)).text["environment"]
+
+
+def test_a_token_price_of_unserved_waste_is_called_so(tmp_path):
+    tables = village() | {"facilities": [{"name": "tip", "cost": 0}], "options": []}
+    capplan.convert(capplan.load(tables), file := tmp_path / "free.yaml")
+    said = " ".join(command("simulate", file, "--runs", 1).out.split())
+    assert "$2.00 a tonne, a token price" in said

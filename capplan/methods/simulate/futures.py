@@ -8,6 +8,9 @@ from capplan.arrays import Floats
 from capplan.network import Network
 from sim.chance import chances
 
+# For unserved waste, where every path is free or nearly so.
+LEAST_PRICE = 2.0
+
 
 def sample_misfortune(network: Network, count: int, random: np.random.Generator) -> Floats:
     """[future, draw], for `Network.drawn`, tied together by the case's `correlation`."""
@@ -20,7 +23,7 @@ def unserved_price(network: Network) -> float:
         return given
     # Where every path earns money, twice the dearest would reward leaving waste in the street.
     if every_path_earns(network):
-        return 2 * max(_dearest_path(network, network.cost), 1.0)
+        return max(2 * _dearest_path(network, network.cost), LEAST_PRICE)
     return 2 * _dearest_path(network, network.cost - network.revenue)
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from capplan.methods.simulate.futures import every_path_earns
+from capplan.methods.simulate.futures import LEAST_PRICE, every_path_earns
 from capplan.methods.simulate.result import Simulation
 from capplan.prose import differences, period_called, proof
 from capplan.report.terminal.plan import show_title
@@ -170,7 +170,9 @@ def _show_facilities(simulation: Simulation, result: Record, title: str) -> None
 def _risks(simulation: Simulation, result: Record) -> Iterator[str]:
     currency = simulation.case.currency
     basis = ""
-    if simulation.case.unserved_cost is None:
+    if simulation.case.unserved_cost is None and simulation.unserved_cost == LEAST_PRICE:
+        basis = ", a token price: set unserved_cost"
+    elif simulation.case.unserved_cost is None:
         basis = ", twice the dearest path"
         basis += " before revenue" * every_path_earns(simulation.plans[0].network)
     price = f"{money(simulation.unserved_cost, currency)} a tonne{basis}"
