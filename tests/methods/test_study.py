@@ -1,5 +1,7 @@
+import json
 import shlex
 
+import numpy as np
 import pytest
 
 import capplan
@@ -52,3 +54,10 @@ def test_an_interrupted_study_keeps_what_it_has_found(monkeypatch):
     assert study.alternatives.method == "hsj" and len(study.plans) >= 3
     assert study.plan.cost == pytest.approx(164_905_000)
     assert any("interrupted" in sentence for sentence in study.recommendation)
+
+
+def test_numpy_numbers_serve_as_arguments(tmp_path):
+    whole = dict.fromkeys(("runs", "seed", "count", "time_limit"), np.int64(20))
+    study = capplan.study(capplan.load(village()), within=np.float32(0.25), **whole)
+    study.save(path := tmp_path / "study.json")
+    assert json.loads(path.read_text(encoding="utf-8"))["plan"]["cost"] == study.plan.cost

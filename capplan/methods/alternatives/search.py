@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
-from numbers import Integral
+from numbers import Integral, Real
 
 from capplan import defaults
 from capplan.audit import audited
@@ -59,6 +59,7 @@ def alternatives(
     vary = vary or ("builds" if network.layout.orderable.any() or count is None else "flows")
     method = method or ("population" if len(targets) > 1 else "bbs" if vary == "builds" else "hsj")
     check_request(method, vary, count, targets, statistic, seed)
+    targets = tuple(map(float, targets))
     choices = Choices.read(network.layout, require, forbid)
     band = open_band(network, choices, settings, clock, max(targets), limit)
 
@@ -93,7 +94,7 @@ def open_band(
         best = optimise(network, settings, clock.part(0.4), choices.formulate)
     except TimeLimitError:  # one plan is better than none
         best = optimise(network, settings, clock, choices.formulate)
-    band = Band(choices, settings, best, within, limit)
+    band = Band(choices, settings, best, float(within), limit and float(limit))
     if best.cost > band.cutoff:
         currency = network.case.currency
         raise InputError(
@@ -209,7 +210,7 @@ def check_request(
     ):
         if name not in known:
             raise InputError(f"{flag} cannot be '{name}'. {did_you_mean(name, known)}")
-    shares = all(isinstance(each, int | float) and 0 <= each < math.inf for each in targets)
+    shares = all(isinstance(each, Real) and 0 <= float(each) < math.inf for each in targets)
     for wrong, message in (
         (not (targets and shares), "within must be a share of 0 or more, such as 0.05 for 5%."),
         (

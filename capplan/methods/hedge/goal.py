@@ -50,7 +50,8 @@ class Goal:
             policy = "fixed" if fixed else "adaptive"
         if policy == "fixed" and allow_violation is None:
             allow_violation = 0.0
-        return cls(method, minimize, policy, allow_violation, max_cost)
+        limits = (None if each is None else float(each) for each in (allow_violation, max_cost))
+        return cls(method, minimize, policy, *limits)
 
 
 @dataclass(frozen=True)

@@ -74,13 +74,14 @@ def study(
             simulation = stress(
                 [*candidates], runs=runs, seed=seed, workers=workers, executor=executor, clock=clock
             )
-    asked = {"within": within, "count": count, "runs": runs, "seed": seed}
+    asked = {"within": float(within), "count": int(count), "runs": int(runs), "seed": int(seed)}
+    solving = {"solver": solver, "gap": float(gap), "time_limit": finite(clock.seconds)}
     return Study(
         tuple(candidates),
         tuple(map(tuple, candidates.values())),
         found,
         simulation,
-        tuple({**asked, "solver": solver, "gap": gap, "time_limit": finite(clock.seconds)}.items()),
+        tuple({**asked, **solving}.items()),
         clock.interrupted,
     )
 
