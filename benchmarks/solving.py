@@ -1,8 +1,10 @@
 """Whole commands, and large regions."""
 
+import compileall
 import subprocess
 import sys
 import tempfile
+from pathlib import Path
 from statistics import median
 
 from benchmarks.regions import COUNTY, region
@@ -11,6 +13,9 @@ from capplan import load, solve
 
 
 def startup():
+    # An installed package comes with bytecode, as the baseline's do. A checkout may have none.
+    for package in ("capplan", "sim"):
+        compileall.compile_dir(Path(__file__).parents[1] / package, quiet=1)
     commands = {
         "import": ["-c", "import numpy, ortools.math_opt.python.mathopt"],
         "solve": ["-m", "capplan", "solve", "huang1997"],
