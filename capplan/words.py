@@ -31,8 +31,9 @@ def money(value: float, currency: str) -> str:
 
 def rounded_up(amount: float) -> float:
     """The least amount from here up that `money` shows exactly."""
-    step = 1e4 if abs(amount) >= 1e6 else 1.0 if abs(amount) >= 1000 else 0.01
-    return math.ceil(amount / step) * step
+    digits = -4 if abs(amount) >= 1e6 else 0 if abs(amount) >= 1000 else 2
+    nearest = round(amount, digits)
+    return nearest if nearest >= amount else nearest + 10.0**-digits
 
 
 def percent(share: float) -> str:

@@ -1,6 +1,5 @@
 """Conflicts and changes in the planner's words, and as text for `--set`."""
 
-import math
 from collections.abc import Iterable, Sequence
 from dataclasses import astuple
 from decimal import ROUND_CEILING, Decimal
@@ -18,7 +17,7 @@ from capplan.model.infeasibility.elastic import Change
 from capplan.model.infeasibility.limits import KINDS, Limit
 from capplan.model.program import NONE
 from capplan.prose import period_name
-from capplan.words import listed, money
+from capplan.words import listed, money, rounded_up
 from sim.distributions import Distribution, Lognormal, Normal
 
 _MOST_NAMES = 4
@@ -73,7 +72,7 @@ def _name(limit: Limit) -> str:
 def _message(change: Change) -> str:
     limit, layout = change.limit, change.limit.network.layout
     case, name, periods = layout.case, _name(limit), np.flatnonzero(change.by)
-    when, size = periods_words(layout, periods), _rounded_up(change.amount)
+    when, size = periods_words(layout, periods), _to_four_digits(change.amount)
     if limit.easier < 0 and change.amount >= limit.value.max():
         size = float(f"{change.amount:.12g}")  # all of it: rounding up would pass 0
     rate = f"{_figure(size)} {case.rate_unit}"
@@ -89,8 +88,7 @@ def _message(change: Change) -> str:
         case "facilities.max_builds":
             return f"{name} must be allowed {size:.0f} more build{'s' * (size != 1)}"
         case "periods.budget":
-            step = 1e4 if size >= 1e6 else 1 if size >= 1000 else 0.01  # what `money` shows
-            more = money(math.ceil(size / step - 1e-9) * step, case.currency)
+            more = money(rounded_up(size), case.currency)
             return f"The budget of {when} must be {more} higher"
         case "periods.diversion":
             to = _figure(max(float(limit.value) - size, 0) * 100)
@@ -105,8 +103,8 @@ def _message(change: Change) -> str:
     return f"{name} would have to generate {most}{rate} less waste in {when}"
 
 
-def _rounded_up(amount: float) -> float:
-    """To four digits or a whole number: what the message says must be enough too."""
+def _to_four_digits(amount: float) -> float:
+    """Up, to four digits or a whole number: what the message says must be enough too."""
     exact = Decimal(repr(amount))
     return float(exact.quantize(Decimal(10) ** min(exact.adjusted() - 3, 0), ROUND_CEILING))
 
