@@ -94,7 +94,7 @@ def open_band(
         best = optimise(network, settings, clock.part(0.4), choices.formulate)
     except TimeLimitError:  # one plan is better than none
         best = optimise(network, settings, clock, choices.formulate)
-    band = Band(choices, settings, best, float(within), limit and float(limit))
+    band = Band(choices, settings, best, within, limit and float(limit))
     if best.cost > band.cutoff:
         currency = network.case.currency
         raise InputError(

@@ -56,6 +56,7 @@ def study(
         runs = 1000 if len(network.layout.arc_route) <= 400 else 250
     check_settings(runs, seed, "adaptive")
     check_request(method, vary, count, (within,), "mean", seed)
+    within = float(within)
     Workers(workers, executor)
 
     band = open_band(network, Choices(), settings, clock.part(0.8), within)
@@ -74,7 +75,7 @@ def study(
             simulation = stress(
                 [*candidates], runs=runs, seed=seed, workers=workers, executor=executor, clock=clock
             )
-    asked = {"within": float(within), "count": int(count), "runs": int(runs), "seed": int(seed)}
+    asked = {"within": within, "count": int(count), "runs": int(runs), "seed": int(seed)}
     solving = {"solver": solver, "gap": float(gap), "time_limit": finite(clock.seconds)}
     return Study(
         tuple(candidates),

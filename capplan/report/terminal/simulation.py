@@ -169,10 +169,11 @@ def _show_facilities(simulation: Simulation, result: Record, title: str) -> None
 
 def _risks(simulation: Simulation, result: Record) -> Iterator[str]:
     currency = simulation.case.currency
-    basis = ""
-    if simulation.case.unserved_cost is None and simulation.unserved_cost == LEAST_PRICE:
+    if simulation.case.unserved_cost is not None:
+        basis = ""
+    elif simulation.unserved_cost == LEAST_PRICE:
         basis = ", a token price: set unserved_cost"
-    elif simulation.case.unserved_cost is None:
+    else:
         basis = ", twice the dearest path"
         basis += " before revenue" * every_path_earns(simulation.plans[0].network)
     price = f"{money(simulation.unserved_cost, currency)} a tonne{basis}"
