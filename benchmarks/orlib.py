@@ -2,6 +2,10 @@
 
 import re
 
+import numpy as np
+
+from benchmarks.generators import location
+from benchmarks.solving import compare
 from benchmarks.support import timed
 from capplan import TimeLimitError, load, solve
 
@@ -10,22 +14,11 @@ def read(folder, name):
     """`capa_8000` is the file `capa` with 8000 for every capacity."""
     file, _, capacity = name.partition("_")
     text = (folder / f"{file}.txt").read_text().replace("capacity", capacity)
-    numbers = map(float, text.split())
-    sites, customers = range(int(next(numbers))), range(int(next(numbers)))
-    options = [
-        {"facility": f"w{site}", "name": "open", "size": next(numbers), "capital": next(numbers)}
-        for site in sites
-    ]
-    sources, routes = [], []
-    for customer in customers:
-        sources.append({"name": f"c{customer}", "generation": (demand := next(numbers))})
-        routes += [
-            {"from": f"c{customer}", "to": f"w{site}", "cost": next(numbers) / demand}
-            for site in sites
-        ]
-    tables = {"sources": sources, "options": options, "routes": routes}
-    tables["facilities"] = [{"name": option["facility"]} for option in options]
-    return load({"rate_unit": "t/yr", "periods": [{"name": 1, "years": 1}], **tables})
+    numbers = np.array(text.split(), dtype=float)
+    sites = int(numbers[0])
+    size, capital = numbers[2 : 2 + 2 * sites].reshape(sites, 2).T
+    customers = numbers[2 + 2 * sites :].reshape(-1, 1 + sites)
+    return load(location(customers[:, 0], size, capital, customers[:, 1:] / customers[:, :1]))
 
 
 def optima(folder):
@@ -39,6 +32,7 @@ def small(folder):
     worst = max(abs(plan.cost - known[name]) for name, (_, plan) in solved.items())
     slowest = max(seconds for seconds, _ in solved.values())
     print(f"{len(known)} instances: off by at most {worst:.4f}, the slowest in {slowest:.1f} s")
+    compare("cap124", read(folder, "cap124"))
 
 
 def large(folder):

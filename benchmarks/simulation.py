@@ -1,13 +1,25 @@
 """How fast the simulator is, and how well it runs a plan."""
 
 import random
+import subprocess
+import sys
 import tracemalloc
+from pathlib import Path
 
 import simpy
 
 from benchmarks.support import region_case, timed
 from capplan import load, simulate, solve
 from tests.sim.support import distance_from_least_cost
+
+# Run in a folder of capplan's source, so it uses only what every release has.
+TIMED_RUNS = """
+import sys, time, capplan
+plan = capplan.solve(capplan.load(sys.argv[1]))
+started = time.process_time()
+found = capplan.simulate(plan.case, plan, runs=1000, policy=sys.argv[2], workers=1).to_dict()
+print(time.process_time() - started, found["results"][0]["cost"]["mean"])
+"""
 
 
 def scalar_huang(seed):
@@ -58,6 +70,24 @@ def speed():
     plan = solve(region_case("metro"), time_limit=20)
     print(f"metro, 1,000 runs: {timed(simulated, plan, 1000)[0]:.1f} s (target 30 s)")
     print(f"metro, 1,000 runs: {peak_megabytes(plan, 1000):.0f} MB allocated at most (target 1 GB)")
+
+
+def against(baseline):
+    """1,000 runs here and in another version's source: the least processor time of three."""
+    here = Path(__file__).parents[1]
+    if not (baseline / "capplan" / "__init__.py").is_file():
+        sys.exit(f"{baseline} holds no source of capplan. Make one with `git worktree add`.")
+    for case, policy in (("nyc", "adaptive"), ("nyc", "fixed"), ("town", "adaptive")):
+        command = [sys.executable, "-c", TIMED_RUNS, here / "cases" / f"{case}.yaml", policy]
+        rounds = [[_timed_in(folder, command) for folder in (baseline, here)] for _ in range(3)]
+        (base, base_mean), (seconds, mean) = map(min, zip(*rounds, strict=True))
+        print(f"{case}, {policy}: baseline {base:5.2f} s, mean {base_mean:,.0f}")
+        print(f"{case}, {policy}: capplan  {seconds:5.2f} s, mean {mean:,.0f}")
+        print(f"{base / seconds:.1f}x faster")
+
+
+def _timed_in(folder, command):
+    return tuple(map(float, subprocess.check_output(command, cwd=folder).split()))
 
 
 def distance():

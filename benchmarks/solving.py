@@ -4,11 +4,14 @@ import compileall
 import subprocess
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 from statistics import median
 
+from benchmarks import generators
 from benchmarks.regions import COUNTY, region
-from benchmarks.support import region_case, textbook, timed
+from benchmarks.support import measured, region_case, timed
+from benchmarks.textbook import Textbook, solve_textbook
 from capplan import load, solve
 
 
@@ -36,22 +39,48 @@ def startup():
     print(f"capplan study huang1997  {studying:.2f} s (target 5 s)")
 
 
-def county():
-    cases = {f"seed {seed}": load(region(*COUNTY, seed)) for seed in range(1, 6)}
-    ratios = []
-    for name, case in (cases | {"county": region_case("county")}).items():
-        (base, found), (seconds, plan) = timed(textbook, case), timed(solve, case)
-        assert plan.status == "optimal" and abs(plan.cost / found.objective - 1) <= 1e-4
-        ratios.append(seconds / base)
-        print(
-            f"{name:7} textbook {base:5.1f} s  capplan {seconds:5.1f} s  {ratios[-1]:.2f}",
-            flush=True,
-        )
-    print(f"median over the five seeds {median(ratios[:5]):.2f} (target 0.5)")
+# The search was tuned on seeds 1 to 4, so these are others.
+SEEDS = (5, 6, 7)
+FAMILIES = {
+    "regions": partial(region, *COUNTY),
+    "provinces": partial(generators.province, 12, 3),
+    "small siting": partial(generators.siting, 100, 30),
+    "siting": partial(generators.siting, 250, 60),
+    "warehouses": partial(generators.warehouses, 100, 40),
+    "programmes": partial(generators.programmes, 40),
+    "years": partial(generators.yearly, 6, 15),
+}
+
+
+def compare(name, case):
+    """Print capplan's time to the default gap as a share of the textbook's, and return it."""
+    base, base_cpu, (cost, bound) = measured(solve_textbook, Textbook(case).model)
+    seconds, cpu, plan = measured(solve, case)
+    slack = 1e-7 * abs(cost)
+    assert plan.status == "optimal" and plan.bound - slack <= cost and bound <= plan.cost + slack
+    print(
+        f"{name:14} textbook {base:5.1f} s  capplan {seconds:5.1f} s  {seconds / base:.2f}"
+        f"   processor time {base_cpu:5.1f} s {cpu:5.1f} s  {cpu / base_cpu:.2f}",
+        flush=True,
+    )
+    return seconds / base
+
+
+def families():
+    for name, tables in FAMILIES.items():
+        ratios = [compare(f"{name} {seed}", load(tables(seed))) for seed in SEEDS]
+        print(f"{name}: median {median(ratios):.2f}, worst {max(ratios):.2f}")
+
+
+def examples():
+    for name in ("riverbend", "nyc"):
+        compare(name, load(name))
+    for name in ("county", "authority"):
+        compare(name, region_case(name))
 
 
 def metro():
     case = region_case("metro")
-    found, plan = textbook(case, seconds=60), solve(case, time_limit=60)
-    print(f"textbook after 60 s {found.objective:,.0f}  gap {found.gap:.2%}")
+    (cost, bound), plan = solve_textbook(Textbook(case).model, 60), solve(case, time_limit=60)
+    print(f"textbook after 60 s {cost:,.0f}  gap {1 - bound / cost:.2%}")
     print(f"capplan after 60 s  {plan.cost:,.0f}  gap {plan.gap:.2%} (target 1%)")

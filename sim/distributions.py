@@ -1,4 +1,4 @@
-"""Distributions, drawn by inverse CDF so that every plan can be given the same luck."""
+"""Distributions, drawn by inverse CDF so that every plan can be given the same random numbers."""
 
 import math
 from abc import ABC, abstractmethod
@@ -27,6 +27,10 @@ class Distribution(ABC):
 
     @abstractmethod
     def quantile(self, probability: ArrayLike) -> Floats: ...
+
+    def at_score(self, score: Floats) -> Floats:
+        """The quantile whose probability is that of a standard normal below `score`."""
+        return self.quantile(normal_chance(score))
 
 
 @dataclass(frozen=True)
@@ -90,7 +94,10 @@ class Normal(Distribution):
         return self.average - _Z_975 * self.sd, self.average + _Z_975 * self.sd
 
     def quantile(self, probability: ArrayLike) -> Floats:
-        return self.average + self.sd * normal_score(probability)
+        return self.at_score(normal_score(probability))
+
+    def at_score(self, score: Floats) -> Floats:
+        return self.average + self.sd * score
 
 
 @dataclass(frozen=True)
@@ -106,14 +113,21 @@ class Lognormal(Distribution):
 
     @property
     def ends(self) -> tuple[float, float]:
-        return float(self._at(-_Z_975)), float(self._at(_Z_975))
+        return float(self.at_score(-_Z_975)), float(self.at_score(_Z_975))
 
     def quantile(self, probability: ArrayLike) -> Floats:
-        return self._at(normal_score(probability))
+        return self.at_score(normal_score(probability))
 
-    def _at(self, score: float | Floats) -> Floats:
+    def at_score(self, score: float | Floats) -> Floats:
         variance = math.log1p((self.sd / self.average) ** 2)
         return np.asarray(self.average * np.exp(math.sqrt(variance) * score - variance / 2))
+
+
+def normal_chance(score: Floats) -> Floats:
+    """The standard normal's CDF."""
+    from scipy.special import ndtr  # slow to import, and most cases never need it
+
+    return np.asarray(ndtr(score))
 
 
 def normal_score(probability: ArrayLike) -> Floats:

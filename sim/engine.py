@@ -9,6 +9,7 @@ import simpy
 from sim.calendar import YEAR, Calendar
 from sim.chance import Breakdowns, Variation, draw_waste
 from sim.distributions import Floats
+from sim.draws import Draws
 from sim.operator import Operator
 from sim.system import Conditions, System
 from sim.tally import Detail, Recorder, Tally
@@ -18,7 +19,7 @@ Process = Generator[simpy.Event, None, None]
 
 @dataclass(frozen=True, eq=False)
 class Block:
-    """Some consecutive runs, and all the luck that they have whatever the plan."""
+    """Some consecutive runs, and the random numbers that they draw whatever the plan."""
 
     system: System
     calendar: Calendar
@@ -26,7 +27,7 @@ class Block:
     conditions: Sequence[Conditions]  # [period]
     first_run: int
     runs: int
-    random: np.random.Generator
+    random: Draws
 
 
 def run_block(
@@ -48,8 +49,8 @@ class _Region:
         self._block, self._operators = block, operators
         self.recorders = [Recorder(operator, block.first_run, detail) for operator in operators]
         self.weeks_down = np.zeros((block.system.facilities, block.runs))
-        self._waste_luck, breakdown_luck = block.random.spawn(2)
-        self._breakdowns = Breakdowns(block.variation, block.runs, breakdown_luck)
+        self._waste_rng, breakdown_rng = block.random.spawn(2)
+        self._breakdowns = Breakdowns(block.variation, block.runs, breakdown_rng)
         self._working: list[Floats] = []
         self.clock = simpy.Environment()
         self.clock.process(self._commission_and_retire())
@@ -76,16 +77,14 @@ class _Region:
             yield self.clock.timeout(float(year.starts[-1]) + 0.5 - self.clock.now)
             conditions = block.conditions[year.period]
             waste = draw_waste(
-                block.system, block.variation, conditions, year, block.runs, self._waste_luck
+                block.system, block.variation, conditions, year, block.runs, self._waste_rng
             )
-            working = {
-                facility: np.array([week[index] for week in self._working])
-                for index, facility in enumerate(self._breakdowns.facilities.tolist())
-            }
+            by_facility = map(np.array, zip(*self._working, strict=True))
+            working = dict(zip(self._breakdowns.facilities.tolist(), by_facility, strict=True))
             self._working.clear()
             for facility, share in working.items():
                 self.weeks_down[facility] += year.total(1 - share) / year.length[0]
             for operator, recorder in zip(self._operators, self.recorders, strict=True):
                 operator.operate(year, waste, working)
-                recorder.record(waste)
+                recorder.record()
                 operator.forget_year()

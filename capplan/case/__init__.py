@@ -1,16 +1,19 @@
-"""Cases: their schema, their carriers, and the checks that they pass."""
+"""Cases: their schema, their file formats, and the checks that they pass."""
 
-from capplan.case.advice import check
+from capplan.case.checks.warnings import check
 from capplan.case.loading import cases, load
 from capplan.case.schema import (
     Amount,
     Case,
     Composition,
     Facility,
+    Handling,
     Option,
     Output,
     Period,
+    Programme,
     Route,
+    Rule,
     Scenario,
     Series,
     Source,
@@ -23,10 +26,13 @@ __all__ = [
     "Case",
     "Composition",
     "Facility",
+    "Handling",
     "Option",
     "Output",
     "Period",
+    "Programme",
     "Route",
+    "Rule",
     "Scenario",
     "Series",
     "Source",

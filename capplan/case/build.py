@@ -4,10 +4,15 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from capplan.case import checks, limits, names
-from capplan.case.changes import Editor, scenario_edits
-from capplan.case.draft import Draft, Entry, Record, is_note
-from capplan.case.faults import Faults, address, locate, suggestion
+from capplan.case import limits
+from capplan.case.changes import Editor, Target, scenario_edits
+from capplan.case.checks import conflicts, names, rules, summaries
+from capplan.case.checks import mistakes as checks
+from capplan.case.column import Column
+from capplan.case.conversion import Converter
+from capplan.case.faults import Faults, Finding, address, locate
+from capplan.case.formats.draft import Draft, Entry, Record, is_note
+from capplan.case.headings import Heading, read_heading
 from capplan.case.limits import refusal
 from capplan.case.numbers import NumberError, NumberStyle, parse_number
 from capplan.case.schema import (
@@ -15,16 +20,15 @@ from capplan.case.schema import (
     TABLES,
     VERSION,
     Case,
-    Column,
     Provenance,
     Scenario,
     Spot,
     columns,
 )
-from capplan.case.text import fold, is_blank, keyword, quoted, tidy
+from capplan.case.text import fold, is_blank, keyword, quoted, some, tidy
 from capplan.case.values import CellError, format_value, parse_value
 from capplan.errors import Fault
-from capplan.words import listed
+from capplan.support.words import listed
 
 # A fault in one of these may make a sound stream seem to have no outlet.
 _LINKING = {
@@ -34,6 +38,7 @@ _LINKING = {
     "facility",
     "origin",
     "destination",
+    "input",
     *checks.NETWORK_COLUMNS,
 }
 
@@ -73,11 +78,17 @@ class _Builder:
         self.notes: dict[Spot, str] = {}
         self.broken: set[Spot] = set()
         self.periods: list[str] = []
-        self.headings: dict[tuple[str, str], tuple[Column, int | None] | str] = {}
+        self.headings: dict[tuple[str, str], Heading | str] = {}
+        self.converter = Converter()
 
     def build(self, origin: str) -> Case:
         draft = self.draft
         unread = draft.unread | self._missing_tables()
+        # The settings come first, since they give the units into which cells are converted.
+        self.converter.currency = self._stated("currency")
+        self.converter.us = fold(self._stated("units")) == "us"
+        settings = self._row("", 0, draft.settings)
+        self.converter.rate_unit = settings["rate_unit"]
         tables: dict[str, list[dict[str, Any]]] = {}
         for table in TABLES:
             records = draft.tables.get(table, [])
@@ -87,7 +98,14 @@ class _Builder:
             tables[table] = [self._row(table, *each) for each in enumerate(records)]
             if table == "periods":
                 self.periods = [row["name"] for row in tables[table]]
-        settings = self._row("", 0, draft.settings)
+        if not self.converter.currency:
+            settings["currency"] = self.converter.case_currency() or settings["currency"]
+        self.faults.extend(self.converter.faults())
+        warnings = (
+            *draft.warnings,
+            *self.converter.warnings(bool(self._stated("rate_unit"))),
+            *self.converter.title_warnings(draft.titles),
+        )
         misnamed = []
         for finding in names.resolve(tables, self.places, unread):
             misnamed.append(finding)
@@ -99,21 +117,34 @@ class _Builder:
         }
         case = Case.model_construct(**settings, **rows)
         case._provenance = Provenance(
-            origin, tuple(draft.files), (), self.places, self.notes, tuple(draft.doubts)
+            origin,
+            tuple(draft.files),
+            (),
+            self.places,
+            self.notes,
+            warnings,
+            self.converter.converted,
         )
 
         spoilt = self.broken | {finding.spot for finding in misnamed}
         complete = not unread and not any(t and name in _LINKING for t, _, name in spoilt)
+        network = list(checks.network_findings(case, complete=complete and not draft.faults))
+        # A case that is too large has that one fault, and is not looked into.
+        if not unread and not any(not each.table for each in network):
+            case, found = self._conflicts(case, spoilt)
+            network += found
+        sites = enumerate(draft.tables.get("facilities", []))
+        lone = {index for index, record in sites if record.is_lone}
         findings = [
             *misnamed,
-            *checks.total_rows(case),
+            *summaries.mistakes(case, lone),
             *(
                 f
                 for t in TABLES
                 for each in enumerate(rows[t])
                 for f in checks.row_findings(t, *each)
             ),
-            *checks.network_findings(case, complete=complete and not draft.faults),
+            *network,
         ]
         self.faults.extend(
             locate(finding, case, self.places)
@@ -125,6 +156,22 @@ class _Builder:
         self.faults.raise_any()
         return case
 
+    def _conflicts(self, case: Case, spoilt: set[Spot]) -> tuple[Case, list[Finding]]:
+        """The case with its rules respelt, and the conflicts between cells that could be read."""
+        unsound = {attribute for table, _, attribute in spoilt if table != "scenarios"}
+        findings: list[Finding] = []
+        if not unsound & {"name", "facility", "source", "closing_cost"}:
+            case, findings = rules.respelt(case)
+        broken = {(table, index) for table, index, _ in spoilt}
+        for table in TABLES:
+            for index, row in enumerate(getattr(case, table)):
+                if (table, index) not in broken:
+                    findings += conflicts.within_row(table, index, row)
+        findings += conflicts.between_rows(case, spoilt=unsound)
+        if not unsound & {"density", "name", "facility"}:
+            findings += self.converter.space_findings(case)
+        return case, findings
+
     def _missing_tables(self) -> set[str]:
         missing = [t for t in REQUIRED_TABLES if not self.draft.tables.get(t)]
         if unexplained := [table for table in missing if table not in self.draft.unread]:
@@ -135,40 +182,29 @@ class _Builder:
             self.faults.add(self.draft.place, message)
         return set(missing)
 
-    def _heading(self, table: str, heading: str) -> tuple[Column, int | None] | str:
-        """The column that a heading names, with any period; or else the fault."""
-        known = columns(table)
-        if column := known.get(keyword(heading)):
-            return column, None
-        words = fold(heading)
-        for name in sorted(known, key=len, reverse=True):
-            if keyword(words[: len(name) + 1] + "x") != f"{name}_x":
-                continue
-            column, period = known[name], words[len(name) + 1 :]
-            periods = [fold(each) for each in self.periods]
-            matched = next((p for p in (period, period.strip("()[] ")) if p in periods), None)
-            if column.form not in ("series", "any"):
-                if matched:
-                    return f"{quoted(heading)}: {name} cannot vary by period. Head it '{name}'."
-            elif matched:
-                return column, periods.index(matched)
-            elif any(map(str.isdigit, period)):
-                hint = suggestion(f"{name} {period}", [f"{name} {each}" for each in self.periods])
-                return f"{quoted(heading)} names no period of this case. {hint}"
-        if not table:
-            hint = suggestion(heading, [*known, *TABLES, "capplan"])
-            return f"{quoted(heading)} is not a setting or a table. {hint}"
-        return f"{quoted(heading)} is not a column of {table}. {suggestion(heading, known)}"
+    def _stated(self, setting: str) -> str:
+        """A setting as it was written, or blank."""
+        given = (e for e in self.draft.settings.entries if keyword(e.heading) == setting)
+        return next((tidy(format_value(e.value)) for e in given if not e.is_empty), "")
 
     def _cells(self, table: str, index: int, record: Record) -> dict[str, Cells]:
         """A record's entries by attribute, then by period."""
         cells: dict[str, Cells] = {}
         for entry in record.entries:
             if (table, entry.heading) not in self.headings:
-                self.headings[table, entry.heading] = self._heading(table, entry.heading)
+                self.headings[table, entry.heading] = read_heading(
+                    table,
+                    entry.heading,
+                    self.periods,
+                    self.converter.currency,
+                    us=self.converter.us,
+                )
             meaning = self.headings[table, entry.heading]
             if not isinstance(meaning, str):
-                column, period = meaning
+                column, period, _ = meaning
+                entry = self.converter.convert(
+                    table, index, meaning, entry, len(self.periods), record.style
+                )
                 if cells.setdefault(column.attribute, {}).setdefault(period, entry) is not entry:
                     message = f"{quoted(entry.heading)} is given twice. Remove one."
                     self.faults.add(entry.heading_place, message)
@@ -186,6 +222,7 @@ class _Builder:
         """A record's values by attribute. A cell with a fault gets its column's default."""
         self.places[table, index, ""] = record.place
         cells = self._cells(table, index, record)
+        has_strays = any(isinstance(self.headings[table, e.heading], str) for e in record.entries)
         row: dict[str, Any] = {}
         problems: list[tuple[str, Fault]] = []
         for column in columns(table).values():
@@ -200,7 +237,7 @@ class _Builder:
                 except CellError as error:
                     found = list(_own_faults(column, given, record.style))
                     problems += ((attribute, each) for each in found or [Fault(place, str(error))])
-            elif column.required and self._is_misspelt(table, column, record):
+            elif has_strays and self._is_misspelt(table, column, record):
                 self.broken.add((table, index, attribute))
             elif column.required:
                 problems.append((attribute, Fault(record.place, "This is needed, but is missing.")))
@@ -214,7 +251,8 @@ class _Builder:
     def _is_misspelt(self, table: str, column: Column, record: Record) -> bool:
         """Whether a fault in one of the record's headings already points to this column."""
         meanings = (self.headings[table, entry.heading] for entry in record.entries)
-        return any(isinstance(m, str) and f"mean '{column.heading}" in m for m in meanings)
+        hints = (f"mean '{column.heading}", f"head them '{column.heading} ")
+        return any(isinstance(m, str) and hint in m for m in meanings for hint in hints)
 
     def _value(self, column: Column, given: Cells, style: NumberStyle) -> object:
         """One value from a column's plain cell, or from its cells by period."""
@@ -227,7 +265,7 @@ class _Builder:
             if plain and not plain.is_empty:
                 raise CellError("This is given both for all periods and by period. Clear one.")
             if missing := [name for at, name in enumerate(self.periods) if at not in given]:
-                wanted = listed(f"'{column.heading} {name}'" for name in missing[:5])
+                wanted = some([f"'{column.heading} {name}'" for name in missing], 6)
                 raise CellError(f"This is given by period, but not for every period. Add {wanted}.")
             raw = [given[period].value for period in range(len(self.periods))]
         # A scenario's value has no meaning until the address beside it is known.
@@ -247,9 +285,7 @@ class _Builder:
             try:
                 target = editor.target(row.set)
                 attribute = "to"
-                if ("scenarios", index, "to") not in self.places:
-                    raise CellError("This is missing. Give the new value, or none to clear it.")
-                value = editor.parse(row.to, target, self.draft.tables["scenarios"][index].style)
+                value = self._new_value(editor, index, row, target)
             except CellError as error:
                 place = self.places.get(("scenarios", index, attribute))
                 label = address("scenarios", row.key, attribute)
@@ -259,13 +295,25 @@ class _Builder:
                 message = f"The scenarios change over {limits.SCENARIO_CELLS:,} cells, the limit."
                 raise refusal(self.places["scenarios", index, ""], f"{message} Remove some.")
             text = "" if value is None else format_value(value)
-            rows.append(Scenario.model_construct(name=row.name, set=tidy(row.set), to=text))
+            rows.append(
+                Scenario.model_construct(name=row.name, set=tidy(row.set), to=text, times=row.times)
+            )
         if self.faults:
             return case
         case = case.model_copy(update={"scenarios": tuple(rows)})
         for edits in scenario_edits(case).values():
             editor.apply(edits, self.faults)
         return case
+
+    def _new_value(self, editor: Editor, index: int, row: Scenario, target: Target) -> object:
+        """A scenario's `to`, or None where `times` stands in its place. Raises CellError."""
+        if row.times is not None or ("scenarios", index, "times") in self.broken:
+            if row.to is not None and tidy(format_value(row.to)):
+                raise CellError("Both to and times are given. Clear one.")
+            return None
+        if ("scenarios", index, "to") not in self.places:
+            raise CellError("This is missing. Give the new value, none to clear it, or else times.")
+        return editor.parse(row.to, target, self.draft.tables["scenarios"][index].style)
 
 
 def _own_faults(column: Column, given: Cells, style: NumberStyle) -> Iterator[Fault]:

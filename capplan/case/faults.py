@@ -8,7 +8,7 @@ from capplan.case import limits
 from capplan.case.schema import Case, Spot, columns
 from capplan.case.text import CONTROL
 from capplan.errors import Fault, InputError
-from capplan.words import did_you_mean
+from capplan.support.words import did_you_mean
 
 
 class Finding(NamedTuple):
@@ -52,8 +52,11 @@ def in_order(faults: Iterable[Fault]) -> list[Fault]:
         parts = re.fullmatch(r"(.*), (?:line |row |cell [A-Z]+)(\d+)", fault.place)
         return (parts[1], int(parts[2])) if parts else ("", 0)
 
+    def printable(text: str) -> str:
+        return CONTROL.sub("\ufffd", text) if CONTROL.search(text) else text  # keeps its advice
+
     return [
-        Fault(CONTROL.sub("\ufffd", fault.place), CONTROL.sub("\ufffd", fault.message))
+        Fault(printable(fault.place), printable(fault.message))
         for fault in sorted(dict.fromkeys(faults), key=position)
     ]
 

@@ -1,5 +1,9 @@
 """How large an input may be. Each limit is far above real use, and is checked before the work."""
 
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import NamedTuple
 
@@ -24,10 +28,30 @@ YEARS = 500
 SCENARIOS = 500
 SCENARIO_CELLS = 1_000_000  # changed by all scenarios together
 VARIABLES = 5_000_000
+PROGRAMMES = 8  # on one stream at one source
+GROWTH = 10_000  # times the first year's waste
 NAME_LENGTH = 200
 TEXT_LENGTH = 30_000  # a workbook's cell holds little more
 NUMBER = 1e15  # solvers take larger numbers for infinity
 FAULTS = 200
+
+_folder: ContextVar[Path | None] = ContextVar("folder", default=None)
+
+
+@contextmanager
+def confined(folder: Path | None) -> Iterator[None]:
+    """Inside, a case may name only files that are in this folder, or any if it is None."""
+    token = _folder.set(folder)
+    try:
+        yield
+    finally:
+        _folder.reset(token)
+
+
+def is_out_of_reach(path: Path) -> bool:
+    """Judged by the name first: on Windows, even looking for a file can call another machine."""
+    folder = _folder.get()
+    return bool(folder) and not (path.parent == folder and os.path.lexists(path))
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -62,6 +86,22 @@ def check_size(size: int, limit: int, path: Path) -> None:
 def too_many_cells(path: Path, most: FileLimits) -> InputError:
     message = f"The file has more than {most.cells:,} cells, the limit."
     return refusal(path, f"{message} Delete the rows and columns that are not needed.")
+
+
+class CellCounter:
+    """Refuses a workbook as soon as its sheets pass the limit together."""
+
+    def __init__(self, path: Path, most: FileLimits) -> None:
+        self.path, self.most, self.cells = path, most, 0
+
+    def add(self, cells: int) -> None:
+        self.cells += cells
+        if self.cells > self.most.cells:
+            raise too_many_cells(self.path, self.most)
+
+    def add_merged(self, merged: Iterable[tuple[int, int, int, int]]) -> None:
+        for top, left, bottom, right in merged:
+            self.add(abs(right - left + 1) * min(abs(bottom - top + 1), 10_000))
 
 
 def refusal(place: object, message: str) -> InputError:

@@ -1,4 +1,4 @@
-"""Finds a case, reads it in whichever carrier it is, and applies changes."""
+"""Finds a case, reads it in whichever file format it is, and applies changes."""
 
 import difflib
 import os
@@ -9,25 +9,49 @@ from typing import Any
 
 from capplan.case.build import build
 from capplan.case.changes import changed
-from capplan.case.draft import Draft
+from capplan.case.formats.draft import Draft
+from capplan.case.formats.sheets import (
+    CSV_SUFFIXES,
+    SHEETS,
+    read_folder,
+    read_workbook,
+    table_files,
+)
+from capplan.case.formats.yamlfile import read_mapping, read_yaml
 from capplan.case.limits import refusal
 from capplan.case.schema import Case, Changes
-from capplan.case.sheets import CSV_SUFFIXES, SHEETS, read_folder, read_workbook, table_files
 from capplan.case.text import fold, keyword
-from capplan.case.yamlfile import read_mapping, read_yaml
 from capplan.errors import InputError
-from capplan.files import is_result
-from capplan.words import listed
+from capplan.support.advice import Advice, Message
+from capplan.support.files import is_result
+from capplan.support.words import listed
 
 CaseSource = str | os.PathLike[str] | Mapping[str, Any]
 
 
-def load(source: CaseSource, *, scenario: str | Sequence[str] = (), set: Changes = ()) -> Case:
+def load(
+    source: CaseSource,
+    *,
+    scenario: str | Sequence[str] = (),
+    set: Changes = (),
+    strategy: str | None = None,
+) -> Case:
     """Read and check a case.
 
-    `source` is a YAML file, a workbook, a folder of CSV files, the name of a shipped case, or a
-    dict shaped like the YAML. Scenarios are applied first, then `set`, which is `{address: value}`
-    or `["address=value"]`. Raises InputError with every fault found.
+    Args:
+        source: A YAML file, a workbook, a folder of CSV files, the name of a shipped case, or a
+            dict shaped like the YAML.
+        scenario: Names of the case's scenarios to apply, in order.
+        set: Cells to change after that, as `{address: value}` or `["address=value"]`. An
+            address that ends in `*` multiplies: `["growth*=2"]`.
+        strategy: The strategy whose rules hold; `least-cost` for none. None: as the case says.
+
+    Raises:
+        InputError: The case has mistakes. All are listed, each with its place.
+
+    Example:
+        >>> capplan.load("huang1997", set={"discount_rate": "4%"}).discount_rate
+        0.04
     """
     if isinstance(source, Mapping):
         case = build(read_mapping(source))
@@ -35,11 +59,17 @@ def load(source: CaseSource, *, scenario: str | Sequence[str] = (), set: Changes
         case = build(_read(_find(os.fspath(source))), os.fspath(source))
     else:
         raise InputError(f"A case is a path, a name or a dict, not {type(source).__name__}.")
-    return changed(case, [scenario] if isinstance(scenario, str) else scenario or (), set or ())
+    scenarios = [scenario] if isinstance(scenario, str) else scenario or ()
+    return changed(case, scenarios, set or (), strategy)
 
 
 def cases() -> tuple[str, ...]:
-    """The names of the shipped cases."""
+    """The names of the shipped cases, which `load` takes.
+
+    Example:
+        >>> "huang1997" in capplan.cases()
+        True
+    """
     return tuple(shipped())
 
 
@@ -64,7 +94,9 @@ def _find(source: str) -> Path:
     if fold(source) in shipped():
         return shipped()[fold(source)]
     if is_folder:
-        inside = sorted(name for name in nearby if name.endswith((".yaml", ".yml", ".xlsx")))
+        inside = sorted(
+            name for name in nearby if name.endswith((".yaml", ".yml", ".xlsx", ".xls", ".ods"))
+        )
         hint = f" Did you mean '{path / inside[0]}'?" if inside else ""
         message = "This folder holds no periods.csv, sources.csv or facilities.csv."
         raise refusal(source, message + hint)
@@ -80,8 +112,9 @@ def _read(path: Path) -> Draft:
         return read_folder(path)
     with suppress(OSError):  # the readers say what is wrong with a file that cannot be read
         if suffix in (".html", ".json", ".mps", ".xlsx") and path.is_file() and is_result(path):
-            remedy = "Give the case that it came from; a plan in JSON goes after --plan."
-            raise refusal(path, f"This is a result that capplan wrote, not a case. {remedy}")
+            problem = "This is a result that capplan wrote, not a case."
+            remedy = Advice("Give the case that it came from; a plan in JSON goes after {plan}.")
+            raise refusal(path, Message(problem, remedy))
     if suffix in (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods", ".numbers"):
         return read_workbook(path)
     if suffix in CSV_SUFFIXES:

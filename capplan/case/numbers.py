@@ -25,15 +25,35 @@ class AmbiguousNumberError(NumberError):
 
 
 _SIGNS = str.maketrans("−–‐‑－＋％，．٫٬’ʼ", "-----+%,..'''")
-_CURRENCY = (
+CURRENCY = (
     r"(?:(?:US|AU|CA|NZ|HK|MX|NT|[ACRS])?[$¢£¥฿\u20a0-\u20c0＄￡￥]|kr\.?|zł|Kč|Ft|lei|Rs\.?|Rp|S?Fr\.?"
-    r"|元|円|USD|EUR|GBP|CHF|CAD|AUD|NZD|JPY|CNY|RMB|INR|BRL|MXN|ZAR|SEK|NOK|DKK|PLN|CZK|HUF|TRY)"
+    r"|元|円|USD|EUR|GBP|CHF|CAD|AUD|NZD|JPY|CNY|RMB|INR|BRL|MXN|ZAR|SEK|NOK|DKK|PLN|CZK|HUF|TRY"
+    r"|IDR|VND|KRW|CLP|COP)"
+)
+# Money that has no fractions, in places where a point marks thousands.
+WHOLE_MONEY = re.compile(r"(?i)\b(?:Rp|IDR|VND|CLP|COP)(?![a-z])|₫|₲")
+_COMMA_MONEY = re.compile(r"€|₺|R\$|kr|zł|Kč|Ft|lei|EUR|BRL|SEK|NOK|DKK|PLN|CZK|HUF|TRY")
+# Powers of ten.
+MAGNITUDES = {
+    word: power
+    for power, words in (
+        (3, "k thousand thousands tsd ribu"),
+        (5, "lakh lakhs"),
+        (6, "m mm mn mln mio million millions millionen millones juta"),
+        (7, "crore crores"),
+        (9, "bn bln billion billions mrd milliard milliards milliarden miliar"),
+    )
+    for word in words.split()
+}
+_MAGNIFIED = re.compile(rf"(.*\d) ?((?i:{'|'.join(MAGNITUDES)}|b))\.?( ?{CURRENCY}|\))?")
+_POINTED = re.compile(
+    rf"(?:({CURRENCY}) ?)?(?<![\d,])(?<!\d\.)([1-9]\d{{0,2}}\.\d{{3}})(?![\d,eE]|\.\d)"
 )
 _DRESSED = re.compile(
-    rf"(?P<sign>[-+]?) ?(?:{_CURRENCY} ?(?P<late>-?) ?)?(?P<body>[.,]?\d(?:[\d.,'_ ]*\d)?[.,]?)"
-    rf"(?:[eE](?P<exponent>[-+]?\d{{1,3}}))? ?(?:(?P<percent>%)|{_CURRENCY})?"
+    rf"(?P<sign>[-+]?) ?(?:{CURRENCY} ?(?P<late>-?) ?)?(?P<body>[.,]?\d(?:[\d.,'_ ]*\d)?[.,]?)"
+    rf"(?:[eE](?P<exponent>[-+]?\d{{1,3}}))? ?(?:(?P<percent>%)|{CURRENCY})?"
 )
-_ACCOUNTING = re.compile(rf"(?:{_CURRENCY} ?)?\(([^-+()]+)\)")
+_ACCOUNTING = re.compile(rf"(?:{CURRENCY} ?)?\(([^-+()]+)\)")
 _SIMPLE = re.compile(r"-?(?:[0-9]{1,30}(?:\.(?:[0-9]{1,2}|[0-9]{4,30}))?|0\.[0-9]{3})")
 
 
@@ -70,11 +90,38 @@ def _readings(text: str) -> tuple[float | None, float | None]:
     return read(_BODIES[0]), read(_BODIES[1])
 
 
+def split_magnitude(text: str) -> tuple[str, int]:
+    """`$6M` is `$6` and the power 6. Text with no such word has the power 0."""
+    if len(text) > 100 or not (parts := _MAGNIFIED.fullmatch(text)):
+        return text, 0
+    word = parts[2].lower()
+    return parts[1] + (parts[3] or ""), MAGNITUDES["bn" if word == "b" else word]
+
+
+def doubtful_point(text: str, style: NumberStyle) -> str:
+    """A warning if a point that is read as decimal may well mark thousands, or blank."""
+    if style not in (NumberStyle.PLAIN, NumberStyle.POINT) or not (found := _POINTED.search(text)):
+        return ""
+    if style is NumberStyle.POINT and not found[2].endswith("00"):
+        return ""
+    if split_magnitude(text)[1]:
+        return ""
+    return (
+        f"{quoted(found[0])} is read as {float(found[2]):g}. If the point marks thousands, write "
+        f"{found[2].replace('.', '')}, and likewise in the rest of the column."
+    )
+
+
+def with_clear_points(text: str) -> str:
+    """`1.768` as `1.7680`, which nobody takes for thousands."""
+    return re.sub(r"(?<!\d)[1-9]\d{0,2}\.\d{3}(?![\de])", r"\g<0>0", text)
+
+
 def number_style(texts: Iterable[str], default: NumberStyle = NumberStyle.PLAIN) -> NumberStyle:
     """The style that the numbers among `texts` show, or `default` if they show none."""
     shown = set()
     for text in {text for text in texts if "," in text or "." in text}:
-        point, comma = _readings(text)
+        point, comma = _readings(split_magnitude(text)[0])
         if (point is None) != (comma is None):
             shown.add(NumberStyle.POINT if comma is None else NumberStyle.COMMA)
     if len(shown) > 1:
@@ -94,7 +141,12 @@ def parse_number(text: str, style: NumberStyle = NumberStyle.PLAIN) -> float:
         return value
     if style is NumberStyle.COMMA:
         return comma
-    if style is NumberStyle.POINT or (style is NumberStyle.PLAIN and abs(point) < abs(comma)):
+    if abs(point) < abs(comma):  # 1.500
+        # Few prices have three decimals, so the currency outweighs a file with no clue.
+        foreign = style is NumberStyle.PLAIN and _COMMA_MONEY.search(text)
+        if style is not NumberStyle.UNKNOWN and not (foreign or WHOLE_MONEY.search(text)):
+            return point
+    elif style is NumberStyle.POINT:
         return point
     small, large = sorted((point, comma), key=abs)
     raise AmbiguousNumberError(

@@ -1,311 +1,76 @@
-"""What a case holds. Each column's rules and help text are stated here, and nowhere else."""
+"""What a case holds: its settings, and the tables whose rows are in `tables.py`."""
 
 import functools
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Annotated, Any, ClassVar, Literal
+from typing import Annotated, Literal
 
-from pydantic import BaseModel, ConfigDict, PrivateAttr
+from pydantic import PrivateAttr
 
 from capplan.case import limits
+from capplan.case.column import RATE, Column, fraction
+from capplan.case.tables import (
+    REQUIRED_TABLES,
+    TABLES,
+    Amount,
+    Composition,
+    Facility,
+    Frozen,
+    Handling,
+    Option,
+    Output,
+    Period,
+    Programme,
+    Route,
+    Row,
+    Rule,
+    Scenario,
+    Series,
+    Source,
+    growth_rate,
+)
+from capplan.case.text import keyword
 from capplan.errors import Fault
-from sim.distributions import Distribution
+
+__all__ = [
+    "CLOSE",
+    "LEAST_COST",
+    "OTHER",
+    "REQUIRED_TABLES",
+    "TABLES",
+    "VERSION",
+    "Amount",
+    "Case",
+    "Changes",
+    "Composition",
+    "Facility",
+    "Handling",
+    "Option",
+    "Output",
+    "Period",
+    "Programme",
+    "Provenance",
+    "Route",
+    "Row",
+    "Rule",
+    "Scenario",
+    "Series",
+    "Source",
+    "Spot",
+    "columns",
+    "in_own_words",
+    "table_name",
+]
 
 VERSION = 1
 OTHER = "other"  # the stream of whatever the composition leaves over
+LEAST_COST = "least-cost"  # the strategy that has no rules of its own
+CLOSE = "close"  # the option, in a plan's builds, of closing a facility
+_US_WORDS = {"t": "tons", "tonne": "ton", "tonnes": "tons", "km": "miles", "kg": "lb", "m³": "yd³"}
 
-Amount = float | Distribution
-Series = Amount | tuple[Amount | None, ...] | None
 Changes = Mapping[str, object] | Sequence[str]
-Form = Literal[
-    "name", "names", "text", "choice", "whole", "number", "amount", "series", "weekly", "season",
-    "any",
-]  # fmt: skip
-
-
-@dataclass(frozen=True)
-class Column:
-    """How a cell is read. `amount` is a number or an estimate; `series` may be one per period."""
-
-    form: Form
-    help: str
-    low: float = 0.0
-    high: float = limits.NUMBER
-    above: bool = False  # `low` itself is not allowed
-    share: bool = False
-    percent: bool = False  # not a share, but may be written with %
-    unlimited: bool = False
-    curve: bool = False  # an interval is written cheap end first
-    choices: tuple[str, ...] = ()
-    heading: str = ""
-    # Filled in from the model's field by `columns`.
-    attribute: str = ""
-    required: bool = False
-    default: Any = None
-
-    @property
-    def no_gaps(self) -> bool:
-        """Whether a list must have a value for every period."""
-        return self.curve or self.attribute == "generation"
-
-
-def _signed(form: Form, help: str) -> Column:
-    return Column(form, help, low=-limits.NUMBER)
-
-
-def _share(form: Form, help: str) -> Column:
-    return Column(form, help, high=1.0, share=True)
-
-
-def _limit(form: Form, help: str) -> Column:
-    return Column(form, help, unlimited=True)
-
-
-Latitude = Annotated[
-    float | None, Column("number", "Latitude in decimal degrees; south is negative.", -90, 90)
-]
-Longitude = Annotated[
-    float | None, Column("number", "Longitude in decimal degrees; west is negative.", -180, 180)
-]
-ScaleCost = Annotated[
-    Series,
-    Column(
-        "series",
-        "Economies of scale: a tonne costs scale_cost × (rate / scale_flow)^scale_power more.",
-        low=-limits.NUMBER,
-        curve=True,
-    ),
-]
-ScaleFlow = Annotated[
-    Series,
-    Column("series", "The rate at which a tonne costs scale_cost more.", above=True, curve=True),
-]
-ScalePower = Annotated[
-    Series,
-    Column(
-        "series",
-        "The power of the cost curve, above -1. Near -0.15 is typical.",
-        low=-1,
-        high=10,
-        above=True,
-        percent=True,
-        curve=True,
-    ),
-]
-
-
-class _Frozen(BaseModel):
-    # The loader checks cells itself, to name their places, so a schema is seldom built at all.
-    model_config = ConfigDict(
-        frozen=True, extra="forbid", arbitrary_types_allowed=True, defer_build=True
-    )
-
-
-class Row(_Frozen):
-    """A row of a table."""
-
-    key_attributes: ClassVar[tuple[str, ...]] = ("name",)
-
-    @property
-    def key(self) -> str:
-        """The row's key in an address."""
-        return ">".join(filter(None, map(self.__dict__.get, self.key_attributes)))
-
-
-class Period(Row):
-    """The stretches of time for which the plan is made."""
-
-    name: Annotated[str, Column("name", "The period's name, such as its first year. In order.")]
-    years: Annotated[int, Column("whole", "Its length in whole years.", 1, limits.YEARS)]
-    budget: Annotated[
-        Amount | None, _limit("amount", "Most capital that may be ordered in it. Blank: no limit.")
-    ] = None
-    diversion: Annotated[
-        Amount | None,
-        _share("amount", "Least share of the waste that stays out of landfills, residue counted."),
-    ] = None
-    max_emissions: Annotated[
-        Amount | None, _limit("amount", "Most emissions, in t CO2e a year. Blank: no limit.")
-    ] = None
-
-
-class Source(Row):
-    """Where waste arises, and how much."""
-
-    name: Annotated[str, Column("name", "A district, town or other place where waste arises.")]
-    generation: Annotated[
-        Series, Column("series", "Its waste, as a rate. All of it must go somewhere.")
-    ]
-    weekly: Annotated[
-        Distribution | None,
-        Column("weekly", "How weeks vary: a multiplier with mean 1, such as uniform(0.8, 1.2)."),
-    ] = None
-    season: Annotated[
-        tuple[float, ...] | None,
-        Column("season", "monthly(...) with twelve multipliers, January first, whose mean is 1."),
-    ] = None
-    lat: Latitude = None
-    lon: Longitude = None
-
-
-class Composition(Row):
-    """What the waste is made of. Without rows, all of it is the stream other."""
-
-    key_attributes = ("source", "stream")
-
-    source: Annotated[
-        str | None, Column("name", "Blank: every source. A row that names a source wins.")
-    ] = None
-    stream: Annotated[
-        str, Column("name", "A kind of waste, such as organic. What is left is called other.")
-    ]
-    share: Annotated[
-        Series,
-        _share("series", "Share of the source's waste that can be collected as this stream."),
-    ]
-    weekly: Annotated[
-        Distribution | None,
-        Column("weekly", "How the share varies by week: a multiplier with mean 1."),
-    ] = None
-
-
-class Facility(Row):
-    """Where waste can go."""
-
-    name: Annotated[str, Column("name", "A plant, landfill or station, existing or possible.")]
-    kind: Annotated[
-        Literal["treatment", "landfill", "transfer"],
-        Column(
-            "choice",
-            "treatment (if blank), landfill, or transfer, which passes all waste on.",
-            choices=("treatment", "landfill", "transfer"),
-        ),
-    ] = "treatment"
-    accepts: Annotated[
-        tuple[str, ...], Column("names", "Streams it takes, separated by commas. Blank: all.")
-    ] = ()
-    capacity: Annotated[
-        Series,
-        _limit("series", "Existing rate. Blank: 0 if an option adds size here, else unlimited."),
-    ] = None
-    total_capacity: Annotated[
-        Amount | None,
-        _limit(
-            "amount",
-            "Tonnes of space at the start. Blank: 0 if an option adds total here, else unlimited.",
-        ),
-    ] = None
-    minimum: Annotated[
-        Series, Column("series", "Least intake rate in any period in which it has capacity.")
-    ] = None
-    cost: Annotated[Series, _signed("series", "Cost per tonne taken in.")] = None
-    revenue: Annotated[Series, _signed("series", "Revenue per tonne taken in.")] = None
-    emissions: Annotated[
-        Series, _signed("series", "t CO2e per tonne taken in; negative for a saving.")
-    ] = None
-    fixed_cost: Annotated[Series, Column("series", "Cost per year, whatever is decided.")] = None
-    max_builds: Annotated[
-        int | None, _limit("whole", "Most options that may be built here. Blank: all.")
-    ] = None
-    storage: Annotated[
-        Amount | None, Column("amount", "Simulation only: tonnes that can wait at the gate.")
-    ] = None
-    outage_weeks: Annotated[
-        float | None, Column("number", "Simulation only: mean weeks down per year.", high=52)
-    ] = None
-    outage_length: Annotated[
-        float, Column("number", "Simulation only: mean weeks per outage. Blank: 1.", above=True)
-    ] = 1.0
-    lat: Latitude = None
-    lon: Longitude = None
-    scale_cost: ScaleCost = None
-    scale_flow: ScaleFlow = None
-    scale_power: ScalePower = None
-
-
-class Output(Row):
-    """Residue that plants leave, which must be sent on."""
-
-    key_attributes = ("facility", "stream")
-
-    facility: Annotated[str, Column("name", "The plant that leaves a residue.")]
-    stream: Annotated[str, Column("name", "The residue's name, such as ash or rejects.")]
-    share: Annotated[
-        Series, _share("series", "Tonnes that leave per tonne taken in, and must be sent on.")
-    ]
-
-
-class Option(Row):
-    """What could be built."""
-
-    key_attributes = ("facility", "name")
-
-    facility: Annotated[str, Column("name", "Where it would be built.")]
-    name: Annotated[str, Column("name", "Such as small or large. Each is built at most once.")]
-    size: Annotated[Series, Column("series", "Rate that it adds.")] = None
-    total: Annotated[Series, Column("series", "Tonnes of space that it adds: a landfill cell.")] = (
-        None
-    )
-    capital: Annotated[
-        Series,
-        Column("series", "Paid when ordered, in full units of money. Blank: cannot be ordered."),
-    ] = None
-    fixed_cost: Annotated[Series, Column("series", "Cost per year in service.")] = None
-    lead: Annotated[float, Column("number", "Years from order to service. Blank: 0.")] = 0.0
-    life: Annotated[
-        float | None,
-        Column("number", "Years in service. Blank: for ever.", above=True, unlimited=True),
-    ] = None
-
-
-class Route(Row):
-    """Who may send to whom. Without rows, all waste can go anywhere, and residue to landfills."""
-
-    key_attributes = ("origin", "destination")
-
-    origin: Annotated[str, Column("name", "A source or a facility.", heading="from")]
-    destination: Annotated[str, Column("name", "A facility.", heading="to")]
-    cost: Annotated[Series, _signed("series", "Cost per tonne, besides km × haul_cost.")] = None
-    km: Annotated[
-        Amount | None,
-        Column("amount", "Road distance. Blank: from lat and lon, if both ends have them."),
-    ] = None
-    emissions: Annotated[Series, _signed("series", "t CO2e per tonne carried.")] = None
-    capacity: Annotated[Series, _limit("series", "Most rate. Blank: no limit.")] = None
-    min_share: Annotated[
-        Series, _share("series", "Least share of the source's waste that must go this way.")
-    ] = None
-    scale_cost: ScaleCost = None
-    scale_flow: ScaleFlow = None
-    scale_power: ScalePower = None
-
-
-class Scenario(Row):
-    """Named sets of changes, to try with --scenario or `capplan compare`."""
-
-    name: Annotated[str, Column("name", "Rows of one name are applied together, in order.")]
-    set: Annotated[
-        str,
-        Column(
-            "text", "A setting, or table.key.column, such as periods.2030.budget. * is every row."
-        ),
-    ]
-    to: Annotated[str, Column("any", "The new value, written as in that column.")] = ""
-
-
-TABLES: dict[str, type[Row]] = {
-    "periods": Period,
-    "sources": Source,
-    "composition": Composition,
-    "facilities": Facility,
-    "outputs": Output,
-    "options": Option,
-    "routes": Route,
-    "scenarios": Scenario,
-}
-REQUIRED_TABLES = ("periods", "sources", "facilities")
-
 # A table, a row's index and an attribute: ("", 0, name) is a setting; a blank attribute, the row.
 Spot = tuple[str, int, str]
 
@@ -319,10 +84,12 @@ class Provenance:
     changes: tuple[str, ...] = field(default=(), compare=False)
     places: Mapping[Spot, str] = field(default_factory=dict, compare=False)
     notes: Mapping[Spot, str] = field(default_factory=dict, compare=False)
-    doubts: tuple[Fault, ...] = field(default=(), compare=False)  # the reader's warnings
+    warnings: tuple[Fault, ...] = field(default=(), compare=False)  # the reader's
+    # The headings whose units were converted, by table and attribute.
+    converted: Mapping[tuple[str, str], str] = field(default_factory=dict, compare=False)
 
 
-class Case(_Frozen):
+class Case(Frozen):
     """A region's waste system and the choices open to it. Get one from `load`."""
 
     name: Annotated[str, Column("text", "The title of reports.")] = ""
@@ -336,33 +103,100 @@ class Case(_Frozen):
             choices=("t/d", "t/week", "t/yr"),
         ),
     ] = "t/d"
-    discount_rate: Annotated[float, _share("number", "Real, per year. Blank: 0.")] = 0.0
-    haul_cost: Annotated[Amount, Column("amount", "Money per tonne and km. Blank: 0.")] = 0.0
+    units: Annotated[
+        Literal["metric", "us"],
+        Column(
+            "choice",
+            "metric (if blank), or us: short tons, miles, pounds and yd³.",
+            choices=("metric", "us"),
+        ),
+    ] = "metric"
+    start_year: Annotated[
+        int | None,
+        Column(
+            "whole",
+            "The first calendar year. Blank: the first period's name, if a year.",
+            low=1,
+            high=9999,
+        ),
+    ] = None
+    timing: Annotated[
+        Literal["periods", "exact"],
+        Column(
+            "choice",
+            "When options open and retire: where periods start (if blank), or exact.",
+            choices=("periods", "exact"),
+        ),
+    ] = "periods"
+    discount_rate: Annotated[float, fraction("number", "Real, per year. Blank: 0.")] = 0.0
+    growth: Annotated[
+        Amount,
+        growth_rate("Yearly growth of each source with none of its own. Blank: 0.", noun="growth"),
+    ] = 0.0
+    haul_cost: Annotated[
+        Amount,
+        Column("amount", "Money per tonne and km. Blank: 0.", "$/t/km", noun="haul cost per km"),
+    ] = 0.0
     detour: Annotated[
         float,
-        Column("number", "Road over straight-line distance. Blank: 1.3.", 1, 100, percent=True),
+        Column("number", "Road over straight-line distance. Blank: 1.3.", "%", 1, 100),
     ] = 1.3
+    default_routes: Annotated[
+        Literal["no", "yes"],
+        Column(
+            "choice",
+            "yes: listed routes change or add to the default ones, not replace them.",
+            choices=("no", "yes"),
+        ),
+    ] = "no"
+    strategy: Annotated[
+        str | None, Column("name", "The strategy whose rules hold. Blank: none.")
+    ] = None
+    inflation: Annotated[
+        float, Column("number", "Accounts only: per year. Blank: 0.", "%", -1, 1, True)
+    ] = 0.0
+    loan_rate: Annotated[
+        float | None,
+        Column(
+            "number",
+            "Accounts only: nominal. Blank: the discount rate with inflation.",
+            "%",
+            -1,
+            1,
+            True,
+        ),
+    ] = None
+    loan_years: Annotated[
+        int,
+        Column(
+            "whole", "Accounts only: the length of a loan. Blank: 20.", "years", 1, limits.YEARS
+        ),
+    ] = 20
     correlation: Annotated[
-        float, _share("number", "0 to 1: how far all estimates turn unfavourable together.")
+        float, fraction("number", "0 to 1: how far all estimates turn unfavourable together.")
     ] = 0.0
     weekly_correlation: Annotated[
-        float, _share("number", "0 to 1: how far the sources' weeks are heavy together.")
+        float, fraction("number", "0 to 1: how far the sources' weeks are heavy together.")
     ] = 0.0
     unserved_cost: Annotated[
         Amount | None,
         Column(
             "amount",
             "Money per tonne that finds no outlet in a simulation. Blank: twice the dearest path.",
+            "$/t",
         ),
     ] = None
 
     periods: tuple[Period, ...]
     sources: tuple[Source, ...]
     composition: tuple[Composition, ...] = ()
+    programmes: tuple[Programme, ...] = ()
     facilities: tuple[Facility, ...]
+    handling: tuple[Handling, ...] = ()
     outputs: tuple[Output, ...] = ()
     options: tuple[Option, ...] = ()
     routes: tuple[Route, ...] = ()
+    rules: tuple[Rule, ...] = ()
     scenarios: tuple[Scenario, ...] = ()
 
     _provenance: Provenance = PrivateAttr(default_factory=Provenance)
@@ -379,12 +213,31 @@ class Case(_Frozen):
 
     @property
     def changes(self) -> tuple[str, ...]:
-        """The scenarios and values applied since, as words for the command line."""
+        """The scenarios, values and strategy applied since, as words for the command line."""
         return self._provenance.changes
 
     @property
     def scenario_names(self) -> tuple[str, ...]:
+        """The names of its scenarios, each once."""
         return tuple(dict.fromkeys(row.name for row in self.scenarios))
+
+    @property
+    def strategy_names(self) -> tuple[str, ...]:
+        """The strategies that its rules name."""
+        return tuple(dict.fromkeys(row.strategy for row in self.rules if row.strategy))
+
+    @property
+    def first_year(self) -> int:
+        """The first calendar year, or 1 if the case does not say."""
+        name = self.periods[0].name
+        return self.start_year or (
+            int(name) if name.isdecimal() and 1900 <= int(name) <= 2200 else 1
+        )
+
+    def unit(self, unit: str) -> str:
+        """A column's unit, or a word such as `tonne`, in the case's own words."""
+        text = self.rate_unit if unit == RATE else unit
+        return in_own_words(text, us=self.units == "us").replace("$", self.currency)
 
     def with_scenario(self, *names: str) -> "Case":
         """A copy with these scenarios applied, in order."""
@@ -392,11 +245,32 @@ class Case(_Frozen):
 
         return changed(self, names, ())
 
+    def with_strategy(self, name: str | None) -> "Case":
+        """A copy in which this strategy's rules hold, or no strategy's if it is None."""
+        from capplan.case.changes import changed
+
+        return self if name == self.strategy else changed(self, (), (), name or LEAST_COST)
+
     def with_values(self, changes: Changes) -> "Case":
-        """A copy with cells changed, given as `{address: value}` or `["address=value"]`."""
+        """A copy with cells changed, given as `{address: value}` or `["address=value"]`.
+
+        An address that ends in `*` multiplies: `["growth*=2"]`.
+        """
         from capplan.case.changes import changed
 
         return changed(self, (), changes)
+
+
+def in_own_words(unit: str, *, us: bool) -> str:
+    """A metric unit, or the US one that stands in its place."""
+    if us:
+        unit = re.sub(r"t CO2e|[\w³]+", lambda word: _US_WORDS.get(word[0], word[0]), unit)
+    return re.sub(r"(/ton|/mile|per mile|per ton and mile)s", r"\1", unit)
+
+
+def table_name(text: str) -> str:
+    """The table that a key, sheet or file may stand for."""
+    return "programmes" if keyword(text) == "programs" else keyword(text)
 
 
 @functools.cache

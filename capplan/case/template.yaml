@@ -3,6 +3,7 @@ name: My region
 description: >
   An illustrative region with made-up figures: three districts, a landfill that is filling up, and
   a choice of plants to build. Replace them with your own.
+timing: exact
 discount_rate: 4%
 haul_cost: 0.25
 

@@ -1,23 +1,28 @@
-"""The grammar of a cell, the same in every carrier: text to value, and back."""
+"""The grammar of a cell, the same in every file format: text to value, and back."""
 
+import json
 import math
 import numbers
 import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import astuple
+from fractions import Fraction
 from typing import Any
 
-from capplan.case import limits
+from capplan.case import limits, units
+from capplan.case.column import Column
 from capplan.case.numbers import (
     AmbiguousNumberError,
     NumberError,
     NumberStyle,
     number_style,
     parse_number,
+    split_magnitude,
 )
-from capplan.case.schema import Amount, Column
+from capplan.case.schema import Amount
 from capplan.case.text import CONTROL, fold, is_blank, quoted, tidy
-from capplan.words import counted, did_you_mean
+from capplan.support.words import counted, did_you_mean
 from sim.distributions import Distribution, Interval, Lognormal, Normal, Triangular, Uniform
 
 _DISTRIBUTIONS: dict[str, tuple[type[Any], tuple[str, ...]]] = {
@@ -28,6 +33,8 @@ _DISTRIBUTIONS: dict[str, tuple[type[Any], tuple[str, ...]]] = {
 }
 _CALL = re.compile(r"([A-Za-z]{4,}) ?\((.*)\)")
 _DASHED = re.compile(r"([\d.,%]+) ?(?:-|–|—|…|\.\.\.|to) ?([\d.,%]+)")
+_SYNONYMS = {"t/day": "t/d", "t/wk": "t/week", "t/year": "t/yr", "t/a": "t/yr"}
+_SYNONYMS |= {"true": "yes", "false": "no"}
 _MEAN_TOLERANCE = 0.01 + 1e-9
 
 
@@ -53,8 +60,8 @@ def parse_value(
         value: object = None
     elif column.form == "series":
         value = _series(raw, column, periods, style)
-    elif column.form == "names":
-        value = _names(raw)
+    elif column.form in ("names", "decisions"):
+        value = _names(raw, whole=column.form == "decisions") or None
     elif column.form == "season":
         value = _season(raw, style)
     elif is_list(raw) or (column.form not in ("name", "text") and str(raw).lstrip()[:1] == "["):
@@ -90,8 +97,29 @@ def format_value(value: object) -> str:
         if isinstance(value, Monthly):
             return f"monthly({inner})"
         names = isinstance(value, tuple) and all(isinstance(item, str) for item in items)
+        if names and (re.search("[,;]", "".join(items)) or _quoted_names(inner)):
+            return json.dumps(items, ensure_ascii=False)
         return inner if names else f"[{inner}]"
     return str(value)
+
+
+def multiplied(value: Any, times: float, column: Column) -> Any:
+    """A cell's value times a number. Blank and unlimited stay. Raises CellError."""
+    if isinstance(value, tuple):
+        return tuple(multiplied(each, times, column) for each in value)
+    if value is None:
+        return None
+    product = _scaled(float(value) if isinstance(value, int) else value, Fraction(str(times)))
+    try:
+        return (
+            _single(product, column, NumberStyle.POINT)
+            if column.form == "whole"
+            else _amount(product, column, NumberStyle.POINT)
+        )
+    except CellError as error:
+        problem = str(error).partition(" Did you mean")[0]
+        sum_ = f"{format_value(value)} times {format_value(times)}"
+        raise CellError(f"{sum_} does not fit: {problem} Give another factor.") from None
 
 
 def is_list(raw: object) -> bool:
@@ -125,14 +153,26 @@ def _text(raw: object, is_name: bool) -> str:
     return text
 
 
-def _names(raw: Any) -> tuple[str, ...]:
-    text = ",".join(map(format_value, raw)) if is_list(raw) else format_value(raw)
-    return tuple(filter(None, (_text(name, True) for name in re.split("[,;]", text))))
+def _names(raw: Any, *, whole: bool) -> tuple[str, ...]:
+    """Names between commas or, in a list whose items are `whole`, names that may hold one."""
+    items = list(raw) if is_list(raw) else _quoted_names(format_value(raw))
+    if not (items and whole):
+        text = ",".join(map(format_value, items if items or is_list(raw) else [raw]))
+        items = re.split("[,;]", text)
+    return tuple(filter(None, (_text(name, True) for name in items)))
+
+
+def _quoted_names(text: str) -> list[str]:
+    """The names of a cell such as `["Smith, Inc", "tip"]`, or none."""
+    if re.fullmatch(r'\s*\[\s*".*"\s*\]\s*', text, re.DOTALL):
+        with suppress(ValueError, RecursionError):
+            return [format_value(each) for each in json.loads(text)]
+    return []
 
 
 def _choice(raw: object, column: Column) -> str | None:
     text = fold(format_value(raw)).replace(" ", "")
-    text = {"t/day": "t/d", "t/wk": "t/week", "t/year": "t/yr", "t/a": "t/yr"}.get(text, text)
+    text = _SYNONYMS.get(text, text)
     if is_blank(text):
         return None
     if text not in column.choices:
@@ -172,6 +212,7 @@ def _series(raw: Any, column: Column, periods: int, style: NumberStyle) -> objec
         items = list(raw)
     else:
         return _amount(raw, column, style)
+    _check_magnitudes(items, style)
     values = tuple(_amount(item, column, style) for item in items)
     if periods and len(values) != periods:
         raise CellError(
@@ -209,8 +250,9 @@ def _amount(raw: object, column: Column, style: NumberStyle) -> Amount | None:
         text = tidy(raw)
         if is_blank(text):
             return None
-        if "%" in text and not (column.share or column.percent):
+        if "%" in text and not column.percent:
             raise CellError(f"{quoted(raw)} is a percentage. Give the amount itself.")
+        _check_magnitude_fits(text, column)
         value = _read_amount(text, style)
     elif isinstance(raw, Distribution):
         value = raw
@@ -220,6 +262,8 @@ def _amount(raw: object, column: Column, style: NumberStyle) -> Amount | None:
         return None
     else:
         raise CellError(f"{quoted(format_value(raw))} is not a number.")
+    if column.factor != 1 and not _shape_problem(value):
+        value = _scaled(value, column.factor)
     if (
         problem := _shape_problem(value)
         or _range_problem(value, column, raw)
@@ -248,16 +292,57 @@ def _read_amount(text: str, style: NumberStyle) -> Amount:
     else:
         return _number(text, style)
     style = _style_within(parts, style)
+    _check_magnitudes(parts, style)
     estimate: Distribution = kind(*(_number(part, style) for part in parts))
     return estimate
 
 
+def _times(value: float, factor: Fraction) -> float:
+    """By its decimal digits, so that 1.1 million is exactly 1,100,000."""
+    if factor == 1 or not abs(value) < 1e100:
+        return value
+    return float(Fraction(str(value)) * factor)
+
+
+def _scaled(value: Any, factor: Fraction) -> Any:
+    if isinstance(value, float):
+        return _times(value, factor)
+    return type(value)(*(_times(each, factor) for each in astuple(value)))
+
+
+def _check_magnitude_fits(text: str, column: Column) -> None:
+    """`5m` is no number of km or years, and `6M` under `($m)` may or may not be said twice."""
+    if not any(split_magnitude(part.strip())[1] for part in re.split(r"\.\.|[,;()]", text)):
+        return
+    if column.multiple:
+        raise CellError(
+            f"{quoted(text)} is under a heading that is already in thousands or millions. "
+            "Give the number alone."
+        )
+    if not units.is_large(column.attribute):
+        raise CellError(f"{quoted(text)} is not a number. Give it with no unit.")
+
+
+def _check_magnitudes(parts: Iterable[object], style: NumberStyle) -> None:
+    """In `5..7M` the 5 is surely millions too, but in `500..1.2k` it is not thousands."""
+    texts = [tidy(part) if isinstance(part, str) else format_value(part) for part in parts]
+    large = [text for text in texts if split_magnitude(text)[1]]
+    bare = [text for text in texts if large and re.fullmatch(r"\D{0,4}\d[\d.,]*", text)]
+    for text in bare:
+        if 0 < 50 * abs(_number(text, style)) < abs(_number(large[0], style)):
+            raise CellError(
+                f"{quoted(text)} stands beside {quoted(large[0])}. "
+                "Give each number its own size, such as 5M..7M."
+            )
+
+
 def _number(text: str, style: NumberStyle) -> float:
+    digits, power = split_magnitude(text)
     try:
-        return parse_number(text, style)
+        return _times(parse_number(digits, style), Fraction(10**power))
     except AmbiguousNumberError as error:
-        raise CellError(str(error)) from None
-    except NumberError as error:
+        raise CellError(f"{error}{f' Keep the rest of {quoted(text)}.' * bool(power)}") from None
+    except NumberError:
         if dashed := _DASHED.fullmatch(text):
             remedy = f"For a range, write {dashed[1]}..{dashed[2]}."
         elif re.match(r"\d{4}-\d\d-\d\d", text):
@@ -267,8 +352,10 @@ def _number(text: str, style: NumberStyle) -> float:
         elif text.lower().lstrip(".") in ("inf", "infinity", "∞"):
             remedy = "For no limit, write unlimited."
         else:
-            remedy = "Write it like 500, 20e6 or 260..340, with no unit, or leave it blank."
-        raise CellError(f"{error} {remedy}") from None
+            remedy = (
+                "Write it like 500, 20e6, 1.2 million or 260..340, with no unit, or leave it blank."
+            )
+        raise CellError(f"{quoted(text)} is not a number. {remedy}") from None
 
 
 def _shape_problem(value: Amount) -> str:
@@ -318,7 +405,7 @@ def _range_problem(value: Amount, column: Column, raw: object) -> str:
     return ""
 
 
-_MULTIPLIER = Column("amount", "", percent=True)
+_MULTIPLIER = Column("amount", "", "%")
 
 
 def _weekly(raw: object, style: NumberStyle) -> Distribution | None:

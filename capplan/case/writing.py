@@ -1,4 +1,4 @@
-"""Writes a case in any carrier: `convert`, and `init` for the template."""
+"""Writes a case in any file format: `convert`, and `init` for a first one."""
 
 import csv
 import io
@@ -10,32 +10,83 @@ from typing import Any
 
 import yaml
 
-from capplan.case import tabulate
+from capplan.case.column import Column
+from capplan.case.formats import tabulate
+from capplan.case.formats.safetext import csv_text
 from capplan.case.limits import refusal
 from capplan.case.loading import CaseSource, load
-from capplan.case.safetext import csv_text
-from capplan.case.schema import TABLES, Case, Column, columns
-from capplan.files import check_writable, write_file
+from capplan.case.schema import TABLES, Case, columns
+from capplan.support.files import user_path, write_files
 
 _TEMPLATE = Path(__file__).with_name("template.yaml")
 _DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
-_NOT_CARRIERS = (".csv", ".tsv", ".txt", ".json", ".xls", ".xlsm", ".ods", ".html", ".pdf", ".zip")
+_NOT_FORMATS = (".csv", ".tsv", ".txt", ".json", ".xls", ".xlsm", ".ods", ".html", ".pdf", ".zip")
 
 
 def convert(
     case: Case | CaseSource, out: str | os.PathLike[str], *, force: bool = False
 ) -> tuple[Path, ...]:
-    """Write a case as a `.yaml` file, an `.xlsx` workbook or a folder of CSV files.
+    """Write a case in another file format.
 
-    Returns the files written. One that exists is replaced only with `force`.
+    Args:
+        case: A case, or anything that `load` takes.
+        out: A `.yaml` file, an `.xlsx` workbook, or a folder for a CSV file per table.
+
+    Returns:
+        The files written.
+
+    Raises:
+        InputError: The case has mistakes, or a file exists or cannot be written.
+
+    Example:
+        >>> [file.name for file in capplan.convert("huang1997", "huang.yaml")]
+        ['huang.yaml']
     """
     case = case if isinstance(case, Case) else load(case)
-    return _write(case, Path(out), force=force, guided=False)
+    return _write(case, user_path(out), force=force, guided=False)
 
 
-def init(out: str | os.PathLike[str], *, force: bool = False) -> tuple[Path, ...]:
-    """Write a small working case to start from, with help for each column. See `convert`."""
-    return _write(load(_TEMPLATE), Path(out), force=force, guided=True)
+def init(
+    out: str | os.PathLike[str],
+    *,
+    force: bool = False,
+    country: str | None = None,
+    population: float | str | None = None,
+    start_year: int | None = None,
+    years: int | None = None,
+    units: str | None = None,
+    currency: str | None = None,
+    exchange_rate: float | str | None = None,
+) -> tuple[Path, ...]:
+    """Write a working case to start from, with help for each column.
+
+    It is a small made-up region or, given `country` and `population`, a case of typical figures
+    for such a place. The later arguments need those two.
+
+    Args:
+        out: As in `convert`, whose result and errors it has too.
+        country: Its English name, or its ISO code of two or three letters.
+        population: People in the first year, from 1,000 to 40 million.
+        start_year: The first year. Next year, if None.
+        years: The length of the plan, from 5 to 50. 20, if None.
+        units: `"metric"`, as if None, or `"us"`.
+        currency: A label for money. US dollars, if None.
+        exchange_rate: What one US dollar buys of `currency`.
+
+    Example:
+        >>> capplan.check(*capplan.init("mine.yaml"))
+        ()
+        >>> capplan.load(*capplan.init("nakuru.yaml", country="Kenya", population=570_000)).name
+        'A place of 570,000 people in Kenya'
+    """
+    asked = (country, population, start_year, years, units, currency, exchange_rate)
+    if all(each is None for each in asked):
+        case = load(_TEMPLATE)
+    else:
+        from capplan.case.starter import starter_case
+
+        case = starter_case(*asked)
+    return _write(case, user_path(out), force=force, guided=True)
 
 
 def _write(case: Case, out: Path, *, force: bool, guided: bool) -> tuple[Path, ...]:
@@ -44,38 +95,44 @@ def _write(case: Case, out: Path, *, force: bool, guided: bool) -> tuple[Path, .
     if suffix in (".yaml", ".yml"):
         contents = {out: _yaml(case, guided)}
     elif suffix == ".xlsx":
-        from capplan.case.xlsx import workbook
+        from capplan.case.formats.xlsx import workbook
 
         contents = {out: workbook(case)}
-    elif suffix in _NOT_CARRIERS:
+    elif suffix in _NOT_FORMATS:
         message = "Name a .xlsx or .yaml file, or a folder for a CSV file per table."
         raise refusal(out, f"A case cannot be written as one {suffix} file. {message}")
     else:
         contents = {out / f"{name}.csv": text for name, text in _csv_files(case, guided).items()}
-    for path in contents:  # all first, so that a folder is never half replaced
-        check_writable(path, force=force, inputs=case.files)
-    for path, content in contents.items():
-        write_file(path, content, force=force, inputs=case.files)
-    return tuple(contents)
+    return write_files(contents, force=force, inputs=case.files)
 
 
 def _yaml(case: Case, guided: bool) -> str:
     def comments(table: str) -> str:
-        lines = (f"  {name}: {text}" if name else text for at, name, text in guide if at == table)
-        return "".join(map(_comment, lines))
+        later = tabulate.can_wait(case, table) if table else []
+        lines = [
+            f"  {name}: {text}" if name else text
+            for at, name, text in guide
+            if at == table and name not in later
+        ]
+        return "".join(map(_comment, lines + [f"  Can wait: {', '.join(later)}."] * bool(later)))
 
-    guide = list(tabulate.guide()) if guided else []
-    parts = [comments("") + "\n" * guided]
+    guide, later = list(tabulate.guide()), tabulate.can_wait(case, "")
+    parts = [comments("") + "\n"] * guided
     for column, value in tabulate.settings(case):
-        if guided or (value is not None and value != column.default):
+        if (guided and column.heading not in later) or value not in (None, column.default):
             line = _dump({column.heading: _as_percent(value, column)}, flow=False, width=88)
             parts += [
                 _comment(column.help) * guided,
                 f"{column.heading}:\n" if value is None else line,
             ]
-    for table in TABLES:
-        if (rows := list(tabulate.rows(case, table))) or guided:
-            parts += ["\n", comments(table), f"{table}:\n"]
+    parts += [_comment(f"Settings that can wait: {', '.join(later)}.")] * guided
+    for table in tabulate.tables(case):
+        rows = list(tabulate.rows(case, table))
+        if guided and tabulate.is_extra(case, table):
+            about = f"{TABLES[table].__doc__} Columns: {', '.join(columns(table))}."
+            parts += ["\n", _comment(about), f"{table}:\n"]
+        elif rows or guided:
+            parts += ["\n", comments(table) * guided, f"{table}:\n"]
         for row in rows:
             for heading, column in columns(table).items():
                 if column.share and heading in row:

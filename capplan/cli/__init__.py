@@ -2,34 +2,25 @@
 
 import io
 import sys
+from collections import Counter
 from importlib import import_module
 from typing import Annotated, Any
 
 import typer
 
-from capplan.cli.shell import print_json
+from capplan.cli.shell import COMMANDS, print_json, reporting_errors
 from capplan.errors import InputError
+from capplan.report.console import warn
+from capplan.support import installation
+from capplan.support.silence import fill_closed_descriptors, is_writable
 from capplan.version import __version__
 
 # An unknown, missing or ill-formed argument. Typer has no public name for it.
 _UsageError: Any = typer.BadParameter.__base__
 
-# The module of each command, in the order of the help page.
-COMMANDS = {
-    "study": "planning",
-    "solve": "planning",
-    "alternatives": "planning",
-    "simulate": "simulate",
-    "bounds": "bounds",
-    "hedge": "hedge",
-    "compare": "whatif",
-    "sensitivity": "whatif",
-    "fit": "fit",
-    "check": "casefiles",
-    "convert": "casefiles",
-    "init": "casefiles",
-    "cases": "casefiles",
-}
+# Importing a module adds its commands.
+for _module in ("methods", "casefiles", "app"):
+    import_module(f"{__name__}.{_module}")
 
 
 def make_app(first_word: str = "") -> typer.Typer:
@@ -43,7 +34,7 @@ def make_app(first_word: str = "") -> typer.Typer:
     )
     app.callback(invoke_without_command=True)(_capplan)
     for name in [first_word] if first_word in COMMANDS else COMMANDS:
-        command = getattr(import_module(f"capplan.cli.{COMMANDS[name]}"), name)
+        command = COMMANDS[name]
         # Left to itself, the list of commands cuts a long summary short.
         app.command(name, short_help=(command.__doc__ or "").partition("\n")[0])(command)
     return app
@@ -61,14 +52,38 @@ def _capplan(
         raise typer.Exit
 
 
-def main(arguments: list[str] | None = None) -> None:
-    arguments = sys.argv[1:] if arguments is None else arguments
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
+def _prepare_streams() -> None:
+    fill_closed_descriptors()
+    for name in ("stdout", "stderr"):
+        stream = getattr(sys, name)
+        if not is_writable(stream):
+            setattr(sys, name, io.StringIO())
+        elif isinstance(stream, io.TextIOWrapper):
             # A name in another script must not crash a terminal with an old code page.
             stream.reconfigure(errors="backslashreplace")
+
+
+def _warn_of_repeats(program: Any, name: str = "", *words: str) -> None:
+    """Typer keeps the last value in silence, and a script may rely on that."""
+    counts = Counter(word.partition("=")[0] for word in words)
+    for each in program.commands[name].params if name in COMMANDS else ():
+        is_single = each.param_type_name == "option" and not (each.multiple or each.is_flag)
+        if is_single and sum(counts[flag] for flag in each.opts) > 1:
+            warn(f"Warning: {each.opts[0]} takes one value, so only the last is used.")
+
+
+def main(arguments: list[str] | None = None) -> None:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    _prepare_streams()
     try:
-        code = make_app(*arguments[:1])(arguments, prog_name="capplan", standalone_mode=False)
+        with reporting_errors(as_json="--json" in arguments):
+            if problem := installation.problem():
+                raise InputError(problem)
+        program = typer.main.get_command(make_app(*arguments[:1]))
+        _warn_of_repeats(program, *arguments)
+        code = program(arguments, prog_name="capplan", standalone_mode=False)
+    except typer.Exit as stop:
+        code = stop.exit_code
     except _UsageError as error:
         error.show()
         if "--json" in arguments:

@@ -1,42 +1,46 @@
 """The commands that handle cases themselves: check, convert, init and cases."""
 
-import shlex
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
-import typer
-
-from capplan.cli.options import CaseName, Json, Scenario, Set, read_case
-from capplan.cli.shell import print_json, reporting_errors
-from capplan.report.terminal.style import say, say_whole, table
-from capplan.words import counted, listed, number
+from capplan.cli.options import CASE, REPLACE, argument, option
+from capplan.cli.shell import Arguments, command, print_json, read_case
+from capplan.report.console import say, say_whole, table
+from capplan.support.files import user_path
+from capplan.support.quoting import command_line
+from capplan.support.words import counted, listed, number
 
 if TYPE_CHECKING:
     from capplan.case import Case
 
-Target = Annotated[
-    Path, typer.Argument(metavar="OUT", help="A .xlsx or .yaml file, or a folder for CSV files.")
-]
-Replace = Annotated[bool, typer.Option("--force", help="Replace files that exist.")]
+_TARGET = argument("OUT", "A .xlsx or .yaml file, or a folder for CSV files.")
+_STARTER = (
+    option("--country NAME", "Start from typical figures for this country: a name or ISO code."),
+    option("--population PEOPLE", "How many live in the place, such as 900000."),
+    option("--start-year YEAR", "The first year of the plan.", show_default="next year"),
+    option("--years N", "The length of the plan, from 5 to 50.", show_default="20"),
+    option("--units NAME", "metric, or us for short tons and miles.", show_default="metric"),
+    option("--currency NAME", "Such as EUR. Needs --exchange-rate.", show_default="US dollars"),
+    option("--exchange-rate RATE", "What one US dollar buys of the currency."),
+)
 
 
-def check(
-    case: CaseName, scenario: Scenario = None, changes: Set = None, as_json: Json = False
-) -> None:
+@command(*CASE)
+def check(given: Arguments) -> None:
     """Find the mistakes in a case, and warn of what is legal but probably wrong."""
     from capplan.case import check as find_warnings
     from capplan.case.schema import TABLES
 
-    with reporting_errors(as_json=as_json):
-        loaded = read_case(case, scenario, changes)
+    loaded = read_case(given)
     warnings = find_warnings(loaded)
-    if as_json:
+    if given["as_json"]:
         print_json(
             {
                 "status": "valid",
                 "name": loaded.name,
                 "rows": {name: len(getattr(loaded, name)) for name in TABLES},
                 "scenarios": list(loaded.scenario_names),
+                "strategies": list(loaded.strategy_names),
                 "warnings": [dict(vars(warning)) for warning in warnings],
             }
         )
@@ -50,71 +54,76 @@ def check(
 def _describe(case: "Case") -> None:
     """Enough for the user to see that the file was read as it was meant."""
     from capplan.case import links
-    from capplan.prose import period_called
+    from capplan.plan.prose import period_called
 
     years = sum(period.years for period in case.periods)
     routes = counted(links.route_count(case), "route" if case.routes else "default route")
+    others = ((case.programmes, "programme"), (case.rules, "rule"))
     parts = [
         f"{counted(len(case.periods), 'period')} over {counted(years, 'year')}",
         counted(len(case.sources), "source"),
         counted(len(links.streams(case)), "stream"),
         counted(len(case.facilities), "facility", "facilities"),
         counted(len(case.options), "option"),
+        *(counted(len({row.name for row in rows}), noun) for rows, noun in others if rows),
         routes,
     ]
-    waste = links.totals((source.generation for source in case.sources), case)
+    waste = links.totals((tuple(links.waste(source, case)) for source in case.sources), case)
+    unit = case.unit(case.rate_unit)
     say(case.name or case.origin, "bold")
     say(f"{listed(parts)}.")
-    first = f"Waste: {number(waste[0])} {case.rate_unit} in {period_called(case.periods[0].name)}"
-    last = f", {number(waste[-1])} {case.rate_unit} in {period_called(case.periods[-1].name)}"
+    if links.replaces_routes(case):
+        say(links.only_listed(case).strip())
+    first = f"Waste: {number(waste[0])} {unit} in {period_called(case.periods[0].name)}"
+    last = f", {number(waste[-1])} {unit} in {period_called(case.periods[-1].name)}"
     say(f"{first}{last if len(waste) > 1 else ''}.")
     if case.scenarios:
         say(f"Scenarios: {listed(case.scenario_names)}.")
+    if case.strategy_names:
+        say(f"Strategies: {listed(case.strategy_names)}.")
     say()
 
 
-def convert(
-    case: CaseName,
-    out: Target,
-    scenario: Scenario = None,
-    changes: Set = None,
-    force: Replace = False,
-    as_json: Json = False,
-) -> None:
+@command(*CASE, _TARGET, REPLACE)
+def convert(given: Arguments) -> None:
     """Write a case as a workbook, a YAML file or a folder of CSV files."""
     from capplan.case import convert as write
 
-    with reporting_errors(as_json=as_json):
-        _wrote(out, write(read_case(case, scenario, changes), out, force=force), as_json)
+    _wrote(given, write(read_case(given), given["out"], force=given["force"]))
 
 
-def init(out: Target, force: Replace = False, as_json: Json = False) -> None:
-    """Start your own case from a small example, with help for each column."""
+@command(_TARGET, REPLACE, *_STARTER)
+def init(given: Arguments) -> None:
+    """Start your own case, from a small example or from a country and a population."""
     from capplan.case import init as write
+    from capplan.case import load
 
-    with reporting_errors(as_json=as_json):
-        _wrote(out, write(out, force=force), as_json)
-    if not as_json:
-        # Double quotes are the kind that every shell takes.
-        name = str(out) if shlex.quote(out.as_posix()) == out.as_posix() else f'"{out}"'
-        say("It is a made-up region that works as it is. Put in your own figures, then run:")
+    asked = {each.name: given[each.name] for each in _STARTER if each.name in given}
+    _wrote(given, write(given["out"], force=given["force"], **asked))
+    if not given["as_json"]:
+        if asked:
+            case = load(given["out"])
+            say(f"{case.name}. {case.description}")
+        name, what = command_line([str(given["out"])]), "" if asked else "is a made-up region that "
+        say(f"It {what}works as it is. Put in your own figures, then run:")
         say_whole(f"  capplan check {name}\n  capplan study {name}")
 
 
-def _wrote(out: Path, files: tuple[Path, ...], as_json: bool) -> None:
-    if as_json:
+def _wrote(given: Arguments, files: tuple[Path, ...]) -> None:
+    out = user_path(given["out"])
+    if given["as_json"]:
         print_json({"files": [str(path) for path in files]})
     else:
         say(f"Wrote {out}." if files == (out,) else f"Wrote {len(files)} CSV files in {out}.")
 
 
-def cases(as_json: Json = False) -> None:
+@command()
+def cases(given: Arguments) -> None:
     """List the cases that come with capplan."""
     from capplan.case.loading import load, shipped
 
-    with reporting_errors(as_json=as_json):
-        loaded = {name: load(path) for name, path in shipped().items()}
-    if as_json:
+    loaded = {name: load(path) for name, path in shipped().items()}
+    if given["as_json"]:
         records = [
             {
                 "case": name,

@@ -1,15 +1,14 @@
-"""Arguments that several commands share."""
+"""How an argument is declared, and those that several commands share."""
 
 import math
+from inspect import Parameter
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from types import GenericAlias
+from typing import Any
 
 import typer
 
-from capplan.report.terminal.style import warn
-
-if TYPE_CHECKING:
-    from capplan.case import Case
+from capplan.support import defaults
 
 
 def share(text: str | float) -> float:
@@ -35,75 +34,68 @@ def seconds(text: str | float) -> float:
         raise typer.BadParameter(f"'{text}' is not a number of seconds, such as 60.") from None
 
 
-def read_case(case: str, scenario: list[str] | None, changes: list[str] | None) -> "Case":
-    """Its warnings go to standard error, since they often explain a surprising answer."""
-    from capplan.case import check, load
-
-    loaded = load(case, scenario=scenario or (), set=changes or ())
-    for warning in check(loaded):
-        warn(f"Warning: {warning}")
-    return loaded
+# What each word for a value stands for. Any other is text.
+_TYPES: dict[str, Any] = {"": bool, "N": int, "YEAR": int, "MONEY": float}
+_TYPES |= dict.fromkeys(("FILE", "PATH", "DIR", "OUT", "HISTORY"), Path)
+_PARSERS = {"SHARE": share, "SECONDS": seconds}
 
 
-CaseName = Annotated[
-    str, typer.Argument(metavar="CASE", help="A YAML file, workbook, CSV folder or shipped case.")
-]
-Scenario = Annotated[
-    list[str] | None,
-    typer.Option("--scenario", metavar="NAME", help="Apply a scenario of the case. Repeatable."),
-]
-Set = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--set",
-        metavar="ADDRESS=VALUE",
-        help="Change a cell, such as facilities.wte.cost=60. Repeatable.",
+def option(
+    usage: str, help: str, default: object = None, *, to: str = "", **more: Any
+) -> Parameter:
+    """A flag such as `--all`, `--runs N` or, if it may be repeated, `--by COL...`.
+
+    It sets the Python argument of its own name, or else `to`.
+    """
+    flag, _, value = usage.removesuffix("...").partition(" ")
+    kind = _TYPES.get(value, str)
+    if usage.endswith("..."):
+        kind, help = GenericAlias(list, kind), f"{help} Repeatable."
+    if value == "SHARE" and isinstance(default, float):
+        more["show_default"] = f"{100 * default:g}%"
+    more |= {"metavar": value or None, "help": help, "parser": _PARSERS.get(value)}
+    info = typer.Option(default if value else False, flag, **more)
+    name = to or flag[2:].replace("-", "_")
+    return Parameter(name, Parameter.KEYWORD_ONLY, default=info, annotation=kind)
+
+
+def argument(word: str, help: str) -> Parameter:
+    info, kind = typer.Argument(metavar=word, help=help), _TYPES.get(word, str)
+    return Parameter(word.lower(), Parameter.KEYWORD_ONLY, default=info, annotation=kind)
+
+
+def solving(
+    time_limit: float = defaults.TIME_LIMIT,
+    help: str = "Stop by then with the best found, as Ctrl-C does.",
+    gap: float = defaults.GAP,
+) -> tuple[Parameter, ...]:
+    return (
+        option("--solver NAME", "highs, scip or cp-sat.", defaults.SOLVER),
+        option("--gap SHARE", "Stop once no plan can be cheaper by more than this.", gap),
+        option("--time-limit SECONDS", help, time_limit),
+    )
+
+
+# Each is an argument of `capplan.load`.
+CHANGES = (
+    option("--scenario NAME...", "Apply a scenario of the case."),
+    option(
+        "--set ADDRESS=VALUE...", "Change a cell, such as facilities.wte.cost=60. *= multiplies."
     ),
-]
-Json = Annotated[bool, typer.Option("--json", help="Print one JSON document instead.")]
-Solver = Annotated[str, typer.Option("--solver", metavar="NAME", help="highs, scip or cp-sat.")]
-Gap = Annotated[
-    float,
-    typer.Option(
-        "--gap",
-        parser=share,
-        metavar="SHARE",
-        show_default="0.01%",
-        help="Stop once no plan can be cheaper by more than this.",
-    ),
-]
-TimeLimit = Annotated[
-    float,
-    typer.Option(
-        "--time-limit",
-        parser=seconds,
-        metavar="SECONDS",
-        help="Stop by then with the best found, as Ctrl-C does.",
-    ),
-]
-Seed = Annotated[int, typer.Option("--seed", min=0, help="The same seed gives the same draws.")]
-Out = Annotated[
-    Path | None,
-    typer.Option("--out", help="Save as a .html, .xlsx or .json file, or all three in a folder."),
-]
-Force = Annotated[bool, typer.Option("--force", help="Replace files that capplan did not write.")]
-Workers = Annotated[
-    int | None,
-    typer.Option("--workers", min=1, show_default="all, when that pays", help="Cores to use."),
-]
-Scheduler = Annotated[
-    str | None,
-    typer.Option("--scheduler", metavar="ADDRESS", help="Send the work to a Dask cluster."),
-]
-Require = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--require", metavar="NAME", help="A FACILITY or FACILITY>OPTION to build. Repeatable."
-    ),
-]
-Forbid = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--forbid", metavar="NAME", help="A FACILITY or FACILITY>OPTION to go without. Repeatable."
-    ),
-]
+    option("--strategy NAME", "Apply the rules of a strategy of the case."),
+)
+CASE = (argument("CASE", "A YAML file, workbook, CSV folder or shipped case."), *CHANGES)
+CHOICES = (
+    option("--require NAME...", "Do this: FACILITY[>OPTION], PROGRAMME or FACILITY>close."),
+    option("--forbid NAME...", "Go without this, named as for --require."),
+)
+SEED = option("--seed N", "The same seed gives the same draws.", defaults.SEED, min=0)
+PARALLEL = (
+    option("--workers N", "Cores to use.", min=1, show_default="all, when that pays"),
+    option("--scheduler ADDRESS", "Send the work to a Dask cluster."),
+)
+OUT = option("--out PATH", "Save as .html, .xlsx or .json, all three in a folder, or .geojson.")
+FORCE = option("--force", "Replace files that capplan did not write.")
+REPLACE = option("--force", "Replace files that exist.")
+DETAILS = option("--details", "Print the tables too, and not only the answer.")
+JSON = option("--json", "Print one JSON document instead.", to="as_json")

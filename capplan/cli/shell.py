@@ -1,53 +1,123 @@
-"""What every command does around its work: progress, errors, exit codes and output."""
+"""What every command does around its work: reading the case, errors, exit codes and output."""
 
 import sys
-import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from inspect import Parameter, Signature, signature
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any
 
 import typer
 
+import capplan
+from capplan.cli.options import CHANGES, DETAILS, JSON
+from capplan.cli.ticker import ticking
 from capplan.errors import CapplanError, InfeasibleError
-from capplan.progress import listening
-from capplan.report.saving import check_out, document
-from capplan.report.terminal.style import bullets, console, plain, say, say_whole, warn
-from capplan.result import Record, Result
-from capplan.words import listed
+from capplan.report.console import bullets, say, say_whole, warn
+from capplan.report.saving import check_map, check_out, document
+from capplan.support.files import user_path
+from capplan.support.quoting import set_flag
+from capplan.support.result import Record
+from capplan.support.silence import stdout_discarded
+from capplan.support.words import listed
 
 if TYPE_CHECKING:
-    from rich.progress import Progress
+    from capplan.case import Case
 
-R = TypeVar("R", bound=Result)
+# By name. Flags that were not given and have no default are left out.
+Arguments = dict[str, Any]
+# By name, in the order of the help page.
+COMMANDS: dict[str, Callable[..., None]] = {}
+# The arguments that name files which `--out` must not replace.
+_INPUTS = ("case", "history", "plan", "plans")
 
 
-def run(
-    work: Callable[[], R],
-    show: Callable[[R], None],
-    *,
-    as_json: bool,
-    out: Path | None = None,
-    force: bool = False,
-    inputs: Iterable[str | Path | None] = (),
+def command(*parameters: Parameter) -> Callable[[Callable[[Arguments], None]], None]:
+    """Make a command of a function, with its name and docstring, these parameters and `--json`."""
+
+    def make(work: Callable[[Arguments], None]) -> None:
+        def run(**given: Any) -> None:
+            with reporting_errors(as_json=given["as_json"]):
+                work({name: value for name, value in given.items() if value is not None})
+
+        vars(run)["__signature__"] = Signature([*parameters, JSON])
+        run.__doc__ = work.__doc__
+        COMMANDS[work.__name__] = run
+
+    return make
+
+
+def method(
+    name: str,
+    summary: str,
+    *parameters: Parameter,
+    prepare: Callable[[Arguments], None] = lambda _: None,
+    check: Callable[..., object] = check_out,
 ) -> None:
-    """`inputs` are the files that the arguments name, which `out` must not replace."""
-    with reporting_errors(as_json=as_json):
+    """Add the command that calls the Python function `name`, and then saves and shows its result.
+
+    `prepare` turns flags into the function's arguments, where they differ. `check` refuses an
+    `--out` before the work, which may be long.
+    """
+
+    def work(given: Arguments) -> None:
+        prepare(given)
+        out, force = given.pop("out", None), given.pop("force")
+        as_json, details = given.pop("as_json"), given.pop("details")
         if out is not None:
-            files = tuple(Path(each) for each in inputs if each)
-            check_out(out, force=force, inputs=files)  # before the work, which may be long
-        with _progress_bar():
-            result = work()
+            check(out, force=force, inputs=_inputs(given))
+        with ticking(), stdout_discarded():
+            result = _call(getattr(capplan, name), given, out, force)
         # Saved first, since closing a pager ends the command. Shown even if saving fails.
         try:
-            written = () if out is None else result.save(out, force=force)
+            with ticking("Saving"):
+                written = () if out is None else result.save(out, force=force)
         finally:
             if not as_json:
-                show(result)
+                from capplan.report.terminal import show
+
+                show(result, details=details)
+        for warning in getattr(result, "warnings", ()) if as_json else ():
+            warn(f"Warning: {warning}")
         if written:
             warn(f"\nWrote {listed(map(str, written))}")
         if as_json:
             print_json(result.to_dict())
+
+    work.__name__, work.__doc__ = name, summary
+    command(*parameters, DETAILS)(work)
+
+
+def _inputs(given: Arguments) -> tuple[Path, ...]:
+    named = (given.get(name, []) for name in _INPUTS)
+    return tuple(user_path(file) for it in named for file in (it if isinstance(it, list) else [it]))
+
+
+def _call(function: Callable[..., Any], given: Arguments, out: Path | None, force: bool) -> Any:
+    taken = signature(function).parameters
+    case = read_case(given) if "case" in given else None
+    for warning in check_map(out, case) if out else ():
+        warn(f"Warning: {warning}")
+    first = given.pop("history") if case is None else case
+    if "force" in taken:
+        given["force"] = force
+    with ExitStack() as stack:
+        if "executor" in taken:
+            from capplan.support.parallel import cluster
+
+            given["executor"] = stack.enter_context(cluster(given.pop("scheduler", None)))
+        return function(first, **given)
+
+
+def read_case(given: Arguments) -> "Case":
+    """Load the case, taking its arguments out of `given`, and print its warnings."""
+    from capplan.case import check, load
+
+    changes = {each.name: given.pop(each.name) for each in CHANGES if each.name in given}
+    loaded = load(given.pop("case"), **changes)
+    for warning in check(loaded):
+        warn(f"Warning: {warning}")
+    return loaded
 
 
 def print_json(record: Record) -> None:
@@ -67,36 +137,7 @@ def reporting_errors(*, as_json: bool) -> Iterator[None]:
             for shortfall in error.shortfalls:
                 bullets([shortfall.message])
                 if shortfall.to is not None:
-                    say_whole(f'  --set "{shortfall.address}={shortfall.to}"')
+                    say_whole(f"  {set_flag(shortfall.address, shortfall.to)}")
         else:
             warn(str(error))
         raise typer.Exit(error.exit_code) from None
-
-
-@contextmanager
-def _progress_bar() -> Iterator[None]:
-    """Shown once the work has taken a second: a bar on a terminal, or else a line now and then."""
-    started = printed = time.monotonic()
-    bar: Progress | None = None
-    stack, errors = ExitStack(), console(stderr=True)
-
-    def listen(task: str, done: float | None) -> None:
-        nonlocal bar, printed
-        now = time.monotonic()
-        if not errors.is_terminal:
-            if now - printed > 10:
-                printed = now
-                warn(f"[{now - started:3.0f} s] {task}")
-        elif now - started > 1:
-            if bar is None:
-                from rich import progress
-
-                columns = progress.TextColumn("{task.description}", markup=False)
-                bar = progress.Progress(
-                    columns, progress.BarColumn(20), console=errors, transient=True
-                )
-                stack.enter_context(bar).add_task("", total=1)
-            bar.update(bar.task_ids[0], description=plain(task).plain, completed=done or 0)
-
-    with stack, listening(listen):
-        yield

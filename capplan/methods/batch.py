@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 from contextlib import closing
 from typing import Any, TypeVar
 
-from capplan.clock import Clock
-from capplan.parallel import Workers
-from capplan.progress import announce, listening
+from capplan.support.clock import Clock
+from capplan.support.parallel import Workers
+from capplan.support.progress import announce, listening
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")

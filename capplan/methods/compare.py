@@ -6,19 +6,20 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from capplan import defaults
 from capplan.case.schema import Case
 from capplan.case.text import fold
-from capplan.clock import Clock
 from capplan.errors import CapplanError, InfeasibleError, InputError, TimeLimitError
 from capplan.methods.batch import solve_each
-from capplan.model.optimise import optimise
+from capplan.model.optimise import solve_network
 from capplan.model.solver import Settings
 from capplan.network import Network
-from capplan.parallel import Workers
 from capplan.plan import Plan
-from capplan.prose import differences
-from capplan.result import Record, Result, frame
+from capplan.plan.prose import differences
+from capplan.support import defaults
+from capplan.support.advice import MORE_TIME, Message
+from capplan.support.clock import Clock
+from capplan.support.parallel import Workers
+from capplan.support.result import Record, Result, frame, joined_tables
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -44,8 +45,14 @@ class Outcome:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison(Result):
+    """The cheapest plan of a case and of each of its scenarios.
+
+    Attributes:
+        outcomes: The base first. Each has a `name`, a `status`, and a `plan` or else an `error`.
+    """
+
     case: Case
-    outcomes: tuple[Outcome, ...]  # the base first
+    outcomes: tuple[Outcome, ...]
 
     def __repr__(self) -> str:
         return f"Comparison({', '.join(f'{each.name}: {each.status}' for each in self.outcomes)})"
@@ -59,18 +66,32 @@ class Comparison(Result):
         """By name, for the base and the scenarios that have one."""
         return {each.name: each.plan for each in self.outcomes if each.plan}
 
+    @property
+    def plan(self) -> Plan | None:
+        """That of the base, if it has one."""
+        return self.outcomes[0].plan
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Why each scenario that has no plan has none."""
+        return tuple(Message(f"{it.name}:", str(it.error)) for it in self.outcomes if it.error)
+
+    @property
+    def complete(self) -> bool:
+        return not any(each.status in ("feasible", "time-limit") for each in self.outcomes)
+
     def extra_cost(self, outcome: Outcome) -> float | None:
         """What it costs beyond the base."""
-        base = self.outcomes[0].plan
-        return outcome.plan.cost - base.cost if outcome.plan and base else None
+        return outcome.plan.cost - self.plan.cost if outcome.plan and self.plan else None
 
     def differences(self, outcome: Outcome) -> list[str]:
         """How its builds differ from those of the base."""
-        base, plan = self.outcomes[0].plan, outcome.plan
+        base, plan = self.plan, outcome.plan
         return differences(plan, base) if plan and base and plan.schedule != base.schedule else []
 
     @property
     def summary(self) -> "DataFrame":
+        """A row for each scenario: its status, cost, extra cost and builds."""
         return frame(
             [
                 {
@@ -88,15 +109,7 @@ class Comparison(Result):
         )
 
     def tables(self) -> "dict[str, DataFrame]":
-        import pandas as pd
-
-        tables = {"summary": self.summary}
-        by_scenario = {name: plan.tables() for name, plan in self.plans.items()}
-        for table in next(iter(by_scenario.values()), {}):
-            parts = {name: own[table] for name, own in by_scenario.items()}
-            filled = {name: part for name, part in parts.items() if len(part)} or parts
-            joined = pd.concat(filled, names=["scenario"])
-            tables[table] = joined.reset_index("scenario").reset_index(drop=True)
+        tables = {"summary": self.summary} | joined_tables("scenario", self.plans)
         tables["shortfalls"] = frame(
             [
                 {"scenario": each.name, **vars(shortfall)}
@@ -133,9 +146,17 @@ def compare(
     workers: int | None = None,
     executor: Executor | None = None,
 ) -> Comparison:
-    """The cheapest plan of the case as it is, and of each of its scenarios applied to it.
+    """Solve the case as it is, and with each of its scenarios.
 
-    A scenario without a plan is a row with the reason. `time_limit` is for all of them together.
+    A scenario that has no plan is a row with the reason, and not an error.
+
+    Raises:
+        TimeLimitError: No plan at all was found in time.
+
+    Example:
+        >>> case = capplan.load(*capplan.init("town.yaml"))
+        >>> list(capplan.compare(case).plans) == ["base", *case.scenario_names]
+        True
     """
     settings, clock = Settings(solver, gap), Clock(time_limit)
     scenarios = [None, *case.scenario_names]
@@ -147,15 +168,13 @@ def compare(
             clock,
             doing="Solving the scenarios",
             turns=len(scenarios),
-            abreast=len(scenarios) if executor else workers or 1,
+            abreast=team.abreast(len(scenarios)),
         )
     cause = "Interrupted" if clock.interrupted else "The time limit passed"
-    unreached = TimeLimitError(f"{cause} before this was solved. Allow more with --time-limit.")
+    unreached = TimeLimitError(Message(f"{cause} before this was solved.", MORE_TIME))
     if all(isinstance(answer, TimeLimitError) for answer in answers.values()):
-        raise TimeLimitError(f"{cause} before any plan was found. Allow more with --time-limit.")
-    base = "base"
-    while base in map(fold, case.scenario_names):
-        base = f"({base})"
+        raise TimeLimitError(Message(f"{cause} before any plan was found.", MORE_TIME))
+    base = base_name(case)
     outcomes = (
         Outcome(name or base, replace(answer))  # a copy from a worker has lost its write locks
         if isinstance(answer, Plan)
@@ -165,11 +184,19 @@ def compare(
     return Comparison(case, tuple(outcomes))
 
 
+def base_name(case: Case) -> str:
+    """What to call the case as it stands, beside its scenarios."""
+    name = "base"
+    while name in map(fold, case.scenario_names):
+        name = f"({name})"
+    return name
+
+
 def _solve(
     case: Case, settings: Settings, scenario: str | None, clock: Clock
 ) -> Plan | CapplanError:
     try:
         changed = case if scenario is None else case.with_scenario(scenario)
-        return optimise(Network.of(changed), settings, clock)
+        return solve_network(Network.of(changed), settings, clock)
     except (InfeasibleError, TimeLimitError, InputError) as error:
         return error.with_traceback(None)

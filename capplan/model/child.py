@@ -19,16 +19,18 @@ from typing import Any, Self
 
 import numpy as np
 
-from capplan.arrays import Floats
-from capplan.errors import CapplanError
+from capplan.errors import CapplanError, SolverError
 from capplan.model import mathopt
 from capplan.model.mathopt import Solution
 from capplan.model.program import Program
+from capplan.model.scaling import Scaling
+from capplan.support.arrays import Floats
+from capplan.support.silence import discard_stdout
 
-# A line of HiGHS's log: share explored, best bound, best solution.
-_PROGRESS = re.compile(r"\d%\s+(-?\d\S*)\s+\S+\s")
+# A line of HiGHS's log: share explored, best bound, ..., LP iterations, time.
+_PROGRESS = re.compile(r"\d%\s+(-?\d\S*)\s.*\s(\d+)([km]?)\s+\S+s\s*$")
 # How long SCIP may take to hand over what it has.
-_LAST_WORDS_SECONDS = 3.0
+_HANDOVER_SECONDS = 3.0
 
 
 class Child:
@@ -36,6 +38,7 @@ class Child:
 
     def __init__(self, program: Program, solver: str, **settings: Any) -> None:
         self.best, self.done, self._solver = Solution("stopped"), False, solver
+        self.iterations = 0  # of the simplex method, as far as HiGHS has told
         self._news: queue.Queue[tuple[Solution | CapplanError, bool]] = queue.Queue()
         self._folder = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
         self._process = subprocess.Popen(
@@ -60,18 +63,19 @@ class Child:
                 if self._solver == "scip" and not self.done:
                     with suppress(CapplanError):
                         self._process.stdin.close()
-                        self.hear(_LAST_WORDS_SECONDS)
+                        self.poll(_HANDOVER_SECONDS)
             finally:
                 self._process.kill()
                 self._listener.join()
 
-    def hear(self, seconds: float = 0.0) -> None:
+    def poll(self, seconds: float = 0.0) -> None:
         """Take in its reports, waiting this long for the first."""
         with suppress(queue.Empty):
             while not self.done:
                 found, self.done = self._news.get(timeout=seconds)
                 if isinstance(found, CapplanError):
                     raise found
+                self.iterations = max(self.iterations, found.iterations)
                 self.best, seconds = found.joined(self.best), 0.0
 
     def _listen(self, task: bytes) -> None:
@@ -81,15 +85,16 @@ class Child:
             self._process.stdin.flush()
             while True:
                 self._news.put(pickle.load(self._process.stdout))
-        lost = f"The solver {self._solver} ended without an answer. Try another --solver."
-        self._news.put((CapplanError(lost), True))
+        lost = f"The solver {self._solver} ended without an answer."
+        self._news.put((SolverError(lost), True))
 
 
 def _serve(folder: Path) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     pipe, improvements = os.fdopen(os.dup(1), "wb"), folder / "solutions"
+    discard_stdout()
     program, solver, settings = pickle.load(sys.stdin.buffer)
-    interrupter = mathopt.new_interrupter()
+    interrupter, scaling = mathopt.new_interrupter(), Scaling(program)
 
     def send(message: Solution | CapplanError, last: bool) -> None:
         pickle.dump((message, last), pipe)
@@ -97,9 +102,12 @@ def _serve(folder: Path) -> None:
 
     def report(lines: list[str]) -> None:
         if row := _PROGRESS.search(lines[-1]):
+            iterations = int(row[2]) * {"": 1, "k": 10**3, "m": 10**6}[row[3]]
             # The log has ten digits, and a bound must never be rounded up.
-            found = Solution("stopped", bound=float(row[1]) - 1e-9 * abs(float(row[1])))
+            bound = float(row[1]) * scaling.objective
+            found = Solution("stopped", bound=bound - 1e-9 * abs(bound), iterations=iterations)
             if (values := _last_solution(improvements, len(program.cost))) is not None:
+                values *= scaling.columns
                 found = replace(found, values=values, objective=program.objective(values))
             send(found, False)
 
@@ -120,7 +128,7 @@ def _serve(folder: Path) -> None:
     worker.start()
     sys.stdin.buffer.read()  # until the parent has heard enough, or is gone
     interrupter.interrupt()
-    worker.join(_LAST_WORDS_SECONDS)
+    worker.join(_HANDOVER_SECONDS)
     os._exit(0)
 
 

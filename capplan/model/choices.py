@@ -1,21 +1,26 @@
-"""What the user has decided: facilities and options that must, or must not, be in a plan."""
+"""What the user has decided: what a plan must do or go without, or the whole of a plan."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import Protocol
 
-import numpy as np
-
-from capplan.case.text import fold
 from capplan.errors import Fault, InputError
-from capplan.layout import Layout
 from capplan.model.formulation import Model, formulate
-from capplan.network import Network
-from capplan.words import did_you_mean, listed
+from capplan.network import Layout, Network
+from capplan.plan.proposal import Proposal
+from capplan.support.advice import Advice, Message, flag
+from capplan.support.words import did_you_mean, listed
+
+
+class Restrictions(Protocol):
+    """What narrows the question. As text it follows "No plan", as in "without wte"."""
+
+    def formulate(self, network: Network) -> Model: ...
 
 
 @dataclass(frozen=True)
 class Choices:
-    """Each name is `facility` or `facility>option`, spelt as in the case."""
+    """Each name is one of `Layout.named`."""
 
     require: tuple[str, ...] = ()
     forbid: tuple[str, ...] = ()
@@ -24,31 +29,35 @@ class Choices:
     def read(
         cls, layout: Layout, require: str | Sequence[str], forbid: str | Sequence[str]
     ) -> "Choices":
-        names = [*layout.facilities, *(option.key for option in layout.case.options)]
-        known = {_key(name): name for name in names}
         faults: list[Fault] = []
 
-        def spelt(flag: str, given: str | Sequence[str]) -> tuple[str, ...]:
-            given = [given] if isinstance(given, str) else given
-            faults.extend(
-                Fault(flag, f"there is no facility or option '{name}'. {did_you_mean(name, names)}")
-                for name in given
-                if _key(name) not in known
-            )
-            return tuple(known[_key(name)] for name in given if _key(name) in known)
-
-        choices = cls(spelt("--require", require), spelt("--forbid", forbid))
-        banned = {option for name in choices.forbid for option in _options(layout, name)}
-        for name in choices.require:
-            options = _options(layout, name)
-            if not layout.orderable[options].any():
-                remedy = f"To make a facility take waste, --set facilities.{name}.minimum=RATE."
-                hint = remedy if name in layout.facilities else "Give it a capital cost."
-                faults.append(Fault("--require", f"'{name}' has nothing to order. {hint}"))
-            elif banned.issuperset(options):
+        def spelt(argument: str, given: str | Sequence[str]) -> tuple[str, ...]:
+            known = {
+                name: layout.spelling(name)
+                for name in ([given] if isinstance(given, str) else given)
+            }
+            for name in (name for name in known if not known[name]):
+                hint = layout.why_not_closable(name) or did_you_mean(name, layout.named)
                 faults.append(
-                    Fault("--require", f"'{name}' is forbidden too. Drop one of the two.")
+                    Fault(
+                        flag(argument),
+                        f"there is no facility or decision '{name}'. {hint}",
+                    )
                 )
+            return tuple(filter(None, known.values()))
+
+        choices = cls(spelt("require", require), spelt("forbid", forbid))
+        banned = {each for name in choices.forbid for each in layout.named[name]}
+        for name in choices.require:
+            problem = ""
+            if not layout.orderable[layout.named[name]].any():
+                minimum = f"facilities.{name}.minimum=RATE"
+                remedy = Advice("To make a facility take waste, {set}.", set=minimum)
+                hint = remedy if name in layout.facilities else "Give it a capital cost."
+                problem = Message(f"'{name}' has nothing to order.", hint)
+            elif any(map(banned.issuperset, layout.members(name))):
+                problem = f"'{name}' is forbidden too. Drop one of the two."
+            faults += [Fault(flag("require"), problem)] * bool(problem)
         if faults:
             raise InputError(faults)
         return choices
@@ -58,29 +67,32 @@ class Choices:
         return " and ".join(f"{word} {listed(names)}" for word, names in parts if names)
 
     def required(self, layout: Layout) -> list[list[int]]:
-        """Groups of options, of each of which at least one must be built."""
-        return [_options(layout, name) for name in self.require]
+        """Groups of decisions, of each of which at least one must be made."""
+        return [each for name in self.require for each in layout.members(name)]
 
     def formulate(self, network: Network) -> Model:
-        """A forbidden facility takes no waste, even if it stands already."""
-        layout = network.layout
-        closed = np.array([name in self.forbid for name in layout.facilities])
-        if closed.any():
-            network = replace(network, minimum=network.minimum * ~closed[:, None])
-        model = formulate(network)
-        model.program.fix(model.flows.intake[closed], 0.0)
-        for name in self.forbid:
-            model.program.fix(model.orders[_options(layout, name)], 0.0)
-        for group in self.required(layout):
+        model = formulate(network.without((*network.forbidden, *self.forbid)))
+        for group in self.required(network.layout):
             model.program.add_terms(model.program.add_rows(1.0), model.orders[group])
         return model
 
 
-def _key(name: str) -> str:
-    return ">".join(map(fold, name.split(">")))
+@dataclass(frozen=True)
+class Held:
+    """Only these decisions are made, and the flows that are given are held."""
+
+    proposal: Proposal
+
+    def __str__(self) -> str:
+        return str(self.proposal)
+
+    def formulate(self, network: Network) -> Model:
+        model, held = Choices(forbid=self.proposal.forbid).formulate(network), self.proposal.held
+        model.program.fix(model.orders, self.proposal.ordered)
+        rates = [flow.rate for flow in held]
+        for row, flow in zip(model.program.add_rows(rates, rates), held, strict=True):
+            model.program.add_terms(row, model.flows.rates[flow.arcs, flow.period])
+        return model
 
 
-def _options(layout: Layout, name: str) -> list[int]:
-    return [
-        index for index, row in enumerate(layout.case.options) if name in (row.facility, row.key)
-    ]
+UNRESTRICTED = Choices()

@@ -10,17 +10,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from capplan.arrays import Floats
-from capplan.clock import Clock
 from capplan.errors import CapplanError
 from capplan.model import mathopt
-from capplan.model.chords import Chords
 from capplan.model.mathopt import Solution
+from capplan.model.piecewise import PiecewiseBound, linearised
 from capplan.model.program import NONE, Program
-from capplan.progress import announce
-from capplan.words import percent
+from capplan.support.arrays import Floats
+from capplan.support.clock import Clock
+from capplan.support.progress import announce
+from capplan.support.words import percent
 
-# Solvers prove nothing finer than this, so a gap of 0 means this one.
+# The pieces are never drawn closer to the curves than this share.
 EXACT = 1e-9
 # How far a cap on cost may be passed once the pieces can get no closer to the curves.
 _SLIP = 1e-6
@@ -35,51 +35,47 @@ _COARSE = 1e-3
 Solve = Callable[[Program, float, Clock, Floats | None], Solution]
 
 
-def minimise_curved(program: Program, solve: Solve, gap: float, clock: Clock) -> Solution:
+def solve_curved(program: Program, solve: Solve, gap: float, clock: Clock) -> Solution:
     small = len(program.cost) <= _SMALL_VARIABLES and len(program.curves) <= _SMALL_CURVES
     aim = max(gap * _FINER if small else gap, EXACT)
-    best, bound, inner, proved = Solution("stopped"), -math.inf, max(aim, 0.01), False
+    best, bound, inner = Solution("stopped"), -math.inf, max(aim, 0.01)
     with clock.interruptible():
-        chords = Chords(program, feasible_ranges(program, clock.part(1 / 10, 10.0)))
+        pieces = PiecewiseBound(program, feasible_ranges(program, clock.part(1 / 10, 10.0)))
         while True:
-            start = None if best.values is None else chords.lifted(best.values)
+            start = None if best.values is None else pieces.lifted(best.values)
             # Some of the gap is left for the distance between the pieces and the curves.
-            found = solve(chords.straightened(), 0.9 * inner, clock, start)
+            found = solve(pieces.straightened(), 0.9 * inner, clock, start)
             if found.status == "infeasible" and best.values is None:
                 return found
             if found.values is None:
                 bound = max(bound, found.bound) if found.status == "stopped" else bound
                 break
             bound = max(bound, found.bound)
-            values = _without_dust(program, found.values[: len(program.cost)])
-            refined = chords.refine(values)
-            if _fits(program, values, EXACT if refined else _SLIP):
-                best = _better(program, best, values)
-            if (polished := _polished(program, values)) is not None:
-                best = _better(program, best, polished)
+            values = _rounded_to_zero(program, found.values[: len(program.cost)])
+            refined = pieces.refine(values)
+            fits = _fits(program, values, EXACT if refined else _SLIP)
+            for each in (values if fits else None, _polished(program, values)):
+                if each is not None:
+                    best = best.joined(Solution("stopped", each, program.objective(each)))
             left = replace(best, bound=bound).gap
             if left <= aim or (found.status == "optimal" and not refined and inner == aim):
-                proved = best.values is not None
                 break
             if clock.expired:
                 break
             if best.values is not None:
-                chords.refine(best.values)
-                chords.spread(max(aim, _COARSE) * _gross(program, best.values))
+                pieces.refine(best.values)
+                pieces.spread(max(aim, _COARSE) * _gross(program, best.values))
                 announce(f"Solving: the best plan so far is within {percent(left)}", clock.used)
             # A close proof about rough pieces is wasted.
             inner = max(aim, min(inner, left / 30)) if refined else aim
-    proved = proved or replace(best, bound=bound).gap <= max(gap, EXACT)
-    return replace(
-        best, status="optimal" if proved else "stopped", bound=min(bound, best.objective)
-    )
+    return replace(best, bound=bound).judged(gap, program)
 
 
 def feasible_ranges(program: Program, clock: Clock) -> Floats:
     """[curve, 2]: the least and the most rate that the limits allow. Haste leaves them wider."""
     variables = np.array([curve.variable for curve in program.curves], dtype=np.int64)
     ranges = np.array([(0.0, curve.most) for curve in program.curves]).reshape(-1, 2)
-    straight = Chords(program).straightened()
+    straight = linearised(program)
     straight.clear_objective()
     relaxation, settled = mathopt.Relaxation(straight), np.zeros(ranges.shape, dtype=bool)
     for at in np.ndindex(ranges.shape):
@@ -88,7 +84,7 @@ def feasible_ranges(program: Program, clock: Clock) -> Floats:
         cost = np.zeros(len(straight.cost))
         cost[variables[at[0]]] = -1.0 if at[1] else 1.0
         relaxation.set_cost(cost)
-        if (values := relaxation.solve(variables[:0], cost[:0], cost[:0]).values) is None:
+        if (values := relaxation.solve_as_it_is(clock.left).values) is None:
             break
         rates = values[variables]
         # An end that some solution reaches cannot move.
@@ -102,9 +98,8 @@ def _polished(program: Program, values: Floats) -> Floats | None:
 
     A concave curve lies below its tangents, so it costs no more, and it keeps to any cap on cost.
     """
-    local, whole = program.copy(), np.flatnonzero(program.integer)
-    local.fix(whole, np.round(values[whole]))
-    local.integer[:], local.curves = False, []
+    local = program.relaxed(values)
+    local.curves = []
     for curve in program.curves:
         rate, slope = float(values[curve.variable]), 0.0
         if curve.concave and (rate > 0 or curve.power > 0):
@@ -120,10 +115,10 @@ def _polished(program: Program, values: Floats) -> Floats | None:
         found = mathopt.run(local, "highs").values
     except CapplanError:
         return None  # HiGHS may fail where a cap is only just met, and polish is optional
-    return None if found is None else _without_dust(program, found)
+    return None if found is None else _rounded_to_zero(program, found)
 
 
-def _without_dust(program: Program, values: Floats) -> Floats:
+def _rounded_to_zero(program: Program, values: Floats) -> Floats:
     """A curve may be so steep at 0 that a solver's noise would cost real money."""
     values = values.copy()
     for curve in program.curves:
@@ -132,15 +127,10 @@ def _without_dust(program: Program, values: Floats) -> Floats:
     return values
 
 
-def _better(program: Program, best: Solution, values: Floats) -> Solution:
-    objective = program.objective(values)
-    return Solution("stopped", values, objective) if objective < best.objective else best
-
-
 def _gross(program: Program, values: Floats) -> float:
     """The size of the objective's parts, which may well cancel."""
     curves = [curve.at(values[curve.variable]) for curve in program.curves if curve.row == NONE]
-    return max(abs(program.objective(values)), float(np.abs(curves).sum()), 1.0)
+    return max(abs(program.objective(values)), float(np.abs(curves).sum())) or 1.0
 
 
 def _fits(program: Program, values: Floats, tolerance: float) -> bool:

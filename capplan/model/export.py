@@ -8,9 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from capplan.errors import Fault, InputError
-from capplan.files import MAKER, write_file
 from capplan.model.formulation import Model
 from capplan.model.program import Program
+from capplan.support.advice import Advice, Message
+from capplan.support.files import MAKER, write_files
+from capplan.support.quoting import set_flag
 
 
 def export_mps(model: Model, path: Path, *, force: bool, inputs: tuple[Path, ...]) -> None:
@@ -22,13 +24,12 @@ def export_mps(model: Model, path: Path, *, force: bool, inputs: tuple[Path, ...
             "facilities": any(row.scale_cost for row in case.facilities),
             "routes": any(row.scale_cost for row in case.routes),
         }
-        flags = (f'--set "{table}.*.scale_cost=0"' for table in curved if curved[table])
-        raise InputError(
-            "MPS cannot hold the curves of the scale_cost columns. To export the case without"
-            f" them, add {' '.join(flags)}"
-        )
+        flags = (set_flag(f"{table}.*.scale_cost", "0") for table in curved if curved[table])
+        advice = Advice(f"To export the case without them, add {' '.join(flags)}")
+        fact = "MPS cannot hold the curves of the scale_cost columns."
+        raise InputError(Message(fact, advice))
     text = "\n".join(_lines(model.program, _names(model))) + "\n"
-    write_file(path, text, force=force, inputs=inputs, own=True)
+    write_files({path: text}, force=force, inputs=inputs, own=True)
 
 
 def _lines(program: Program, names: list[str]) -> Iterator[str]:
@@ -43,10 +44,10 @@ def _lines(program: Program, names: list[str]) -> Iterator[str]:
     terms = [[("COST", cost)] for cost in program.cost.tolist()]
     for row, variable, factor in zip(*(each.tolist() for each in program.matrix()), strict=True):
         terms[variable].append((f"row{row}", factor))
-    for name, column, whole in zip(names, terms, program.integer.tolist(), strict=True):
-        yield from ["    MARKER  'MARKER'  'INTORG'"] * whole
+    for name, column, integral in zip(names, terms, program.integer.tolist(), strict=True):
+        yield from ["    MARKER  'MARKER'  'INTORG'"] * integral
         yield from (f"    {name}  {row}  {factor!r}" for row, factor in column)
-        yield from ["    MARKER  'MARKER'  'INTEND'"] * whole
+        yield from ["    MARKER  'MARKER'  'INTEND'"] * integral
 
     yield from ("RHS", f"    RHS  COST  {-float(program.constant)!r}")
     for row, (low, high) in enumerate(limits):
@@ -73,7 +74,7 @@ def _names(model: Model) -> list[str]:
     ]
     names = ["x"] * len(model.program.cost)
     for kind, variables, keys in (
-        ("order", model.orders, [option.key for option in layout.case.options]),
+        ("order", model.orders, [each.key for each in layout.decisions]),
         ("flow", model.flows.rates, arcs),
         ("intake", model.flows.intake, layout.facilities),
     ):

@@ -5,17 +5,21 @@ Every method starts from `formulate`, or stacks copies of the flows with the fun
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import product
+from typing import get_args
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from capplan.arrays import Floats, Ints, sum_by
-from capplan.model.program import Curve, Program
-from capplan.network import Network
+from capplan.model.orders import Limits, Orders, add_closed, add_in_service, add_orders
+from capplan.model.program import NONE, Curve, Program
+from capplan.network import Layout, Network
+from capplan.network.activity import Flow
+from capplan.network.costs import present_price
+from capplan.network.limits import LIMITS
+from capplan.network.measures import TARGETED
+from capplan.network.routing import arising, most_flow, most_used
 from capplan.plan import Plan
-
-# The rows of each limit, by `table.column` and in the shape of that column's array.
-Limits = dict[str, Ints]
+from capplan.support.arrays import Floats, Ints, sum_by
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,12 @@ class Flows:
     balance: Ints  # rows, [node, stream, period]: what leaves equals what arises
     limits: Limits
 
+    def variables(self, layout: Layout, flow: Flow, weights: Floats) -> tuple[Ints, Floats]:
+        """The variables of a flow, each with its row's weight."""
+        if flow == "intake":
+            return self.intake, weights
+        return self.rates, weights[layout.arc_route] if flow == "route_rates" else weights
+
 
 @dataclass(frozen=True)
 class Model:
@@ -32,152 +42,108 @@ class Model:
 
     network: Network
     program: Program
-    orders: Ints  # [option, period]
+    decisions: Orders
     flows: Flows
     limits: Limits
+
+    @property
+    def orders(self) -> Ints:
+        """[decision, period]"""
+        return self.decisions.made
 
     def copy(self) -> "Model":
         return replace(self, program=self.program.copy())
 
     def plan(self, values: Floats) -> Plan:
         rates = values[self.flows.rates]
-        dust = 1e-10 * max(self.network.generation.sum(axis=0).max(), 1.0)
-        return Plan(self.network, values[self.orders] > 0.5, np.where(rates > dust, rates, 0.0))
+        noise = 1e-10 * self.network.peak_rate
+        return Plan(self.network, values[self.orders] > 0.5, np.where(rates > noise, rates, 0.0))
 
 
 def formulate(network: Network) -> Model:
     program = Program()
-    program.constant = float(network.fixed_cost.sum(axis=0) @ network.layout.annuity)
     orders, limits = add_orders(program, network)
-    flows = add_flows(program, network, orders)
-    limits |= flows.limits | add_totals(program, network, orders, [(flows, 1.0)])
+    flows = add_flows(program, network, orders.made)
+    limits |= flows.limits | add_totals(program, network, orders.made, [(flows, 1.0)])
     return Model(network, program, orders, flows, limits)
 
 
-def add_orders(program: Program, network: Network) -> tuple[Ints, Limits]:
-    """Whether each option is ordered in each period, within budgets and build counts."""
-    layout = network.layout
-    cost = sum(network.build_costs.values())
-    orders = program.add_variables(layout.orderable, cost=cost, integer=True)
-    once = program.add_rows(upper=1.0, where=layout.orderable.sum(axis=1) > 1)
-    program.add_terms(once[:, None], orders)
-    most = program.add_rows(upper=network.max_builds)
-    program.add_terms(most[layout.option_facility, None], orders)
-    budget = program.add_rows(upper=network.budget)
-    program.add_terms(budget, orders, network.capital)
-    return orders, {"facilities.max_builds": most, "periods.budget": budget}
-
-
-def add_flows(program: Program, network: Network, orders: Ints, share: ArrayLike = 1.0) -> Flows:
+def add_flows(program: Program, network: Network, orders: Ints, share: float = 1.0) -> Flows:
     """One way of running the system, whose costs count for `share` of each period."""
     layout = network.layout
-    weight = layout.weight * np.asarray(share)
     most_rates, most_intake = most_flow(network)
-    # Finite, so that no objective is unbounded, but too loose ever to take a limit's shadow price.
-    rates = program.add_variables(2 * most_rates + 1, cost=network.haul[layout.arc_route] * weight)
-    intake = program.add_variables(
-        2 * most_intake + 1, cost=(network.cost - network.revenue) * weight
-    )
-    arrivals = program.add_rows(0.0, np.zeros(intake.shape))
-    program.add_terms(arrivals, intake, -1.0)
-    program.add_terms(arrivals[layout.arc_to], rates)
+    rates = program.add_variables(_beyond(most_rates, network))
+    allowed = _beyond(most_intake, network) * ~network.barred[:, None]
+    intake = program.add_sums(allowed, layout.arc_to, rates)
     if network.has_curves:
-        _curves(program, network, rates, intake, weight)
+        _curves(program, network, rates, intake, layout.weight * share)
     balance = _balance(program, network, rates, intake)
+    _capture(program, network, orders, balance)
     limits = {
         "facilities.capacity": _capacity(program, network, orders, intake),
-        "facilities.minimum": _minimum(program, network, orders, intake),
+        "facilities.minimum": add_minimum(program, network, orders, intake, share),
         **_route_limits(program, network, rates),
     }
-    return Flows(rates, intake, balance, limits)
+    flows = Flows(rates, intake, balance, limits)
+    for flow in get_args(Flow):
+        variables, prices = flows.variables(layout, flow, present_price(network, flow))
+        program.cost[variables] += prices * share
+    return flows
 
 
 def add_totals(
-    program: Program, network: Network, orders: Ints, parts: Sequence[tuple[Flows, ArrayLike]]
+    program: Program, network: Network, orders: Ints, parts: Sequence[tuple[Flows, float]]
 ) -> Limits:
     """Limits on whole periods, each made up of ways of running the system in the given shares."""
+    limits = {"facilities.total_capacity": _space(program, network, orders, parts)}
+    for measure in TARGETED.values():
+        sign = -1.0 if measure.more_is_better else 1.0
+        goal = measure.goal(network) / measure.per_rate(network) - measure.base(network)
+        rows = limits[f"periods.{measure.target}"] = program.add_rows(upper=sign * goal)
+        for (flows, share), (flow, weight) in product(parts, measure.per_tonne.items()):
+            variables, weights = flows.variables(network.layout, flow, weight(network))
+            program.add_terms(rows, variables, sign * weights * share)
+    return limits
+
+
+def _space(
+    program: Program, network: Network, orders: Ints, parts: Sequence[tuple[Flows, float]]
+) -> Ints:
     layout = network.layout
-    # Space is counted in the rate that would fill it over the horizon, to keep factors near 1.
-    unit = limit_unit(network, "facilities.total_capacity")
-    space = program.add_rows(
-        upper=network.total_capacity[:, None] / unit, where=np.ones(len(layout.periods), dtype=bool)
+    unit = layout.duration.sum()
+    rows = program.add_rows(
+        upper=network.space[:, None] / unit, where=np.ones(len(layout.periods), dtype=bool)
     )
-    added = network.total[:, :, None] * layout.commissioned / unit
-    program.add_terms(space[layout.option_facility, None, :], orders[:, :, None], -added)
-    allowed = (1 - network.diversion) * network.generation.sum(axis=0)
-    diversion = program.add_rows(upper=allowed, where=network.diversion > 0)
-    emissions = program.add_rows(upper=network.max_emissions / layout.units_per_year)
     so_far = np.tri(len(layout.periods)) * layout.duration / unit
-    for flows, given in parts:
-        share = np.asarray(given)
-        program.add_terms(space[:, :, None], flows.intake[:, None, :], so_far * share)
-        program.add_terms(diversion, flows.intake[layout.is_landfill], share)
-        program.add_terms(emissions, flows.intake, network.emissions * share)
-        program.add_terms(emissions, flows.rates, network.route_emissions[layout.arc_route] * share)
-    return {
-        "facilities.total_capacity": space,
-        "periods.diversion": diversion,
-        "periods.max_emissions": emissions,
-    }
+    # As with sizes, space beyond all the waste would let a solver's rounding of 0 open a cell.
+    most = sum(program.upper[flows.intake] * share for flows, share in parts)
+    useful = (most @ so_far.T)[layout.decision_facility, None, :]
+    added = np.minimum(network.total[:, :, None] / unit, useful) * layout.commissioned
+    program.add_terms(rows[layout.decision_facility, None, :], orders[:, :, None], -added)
+    for flows, share in parts:
+        program.add_terms(rows[:, :, None], flows.intake[:, None, :], so_far * share)
+    return rows
 
 
-def limit_unit(network: Network, limit: str) -> Floats:
-    """How much the case's cell must rise to raise the bound of that limit's rows by 1."""
-    layout = network.layout
-    generation = np.maximum(network.generation, 1e-12)
-    if limit == "facilities.total_capacity":
-        return np.asarray(layout.duration.sum())
-    if limit == "periods.max_emissions":
-        return np.asarray(layout.units_per_year)
-    if limit == "periods.diversion":
-        return np.asarray(-1 / generation.sum(axis=0))
-    if limit == "routes.min_share":
-        return 1 / generation[np.minimum(layout.route_from, len(layout.sources) - 1)]
-    return np.ones(())
-
-
-def most_flow(network: Network) -> tuple[Floats, Floats]:
-    """The most that can reach each arc and each facility, whatever the capacities."""
-    layout = network.layout
-    first = len(layout.sources)
-    leaving = np.zeros((*layout.leaves.shape, len(layout.periods)))
-    leaving[:first] = network.supply
-    intake = np.zeros(network.capacity.shape)
-    # No tonne passes a facility twice, but plants may put out more than they take in.
-    growth = sum_by(layout.output_facility, network.output_share, len(intake))
-    everything = network.generation.sum(axis=0) * np.maximum(growth, 1).prod(axis=0)
-    for index in layout.downstream:
-        arcs = layout.arc_to == index
-        streams = layout.arc_stream[arcs]
-        arriving = sum_by(streams, leaving[layout.arc_from[arcs], streams], len(layout.streams))
-        intake[index] = np.minimum(arriving.sum(axis=0), everything)
-        if layout.is_transfer[index]:
-            leaving[first + index] = np.minimum(arriving, intake[index])
-        outputs = layout.output_facility == index
-        leaving[first + index, layout.output_stream[outputs]] = (
-            network.output_share[outputs] * intake[index]
-        )
-    return np.minimum(leaving[layout.arc_from, layout.arc_stream], intake[layout.arc_to]), intake
+def _beyond(most: Floats, network: Network) -> Floats:
+    """A finite bound, so that no objective is unbounded, but too loose to take a shadow price."""
+    return 2 * most + 1e-3 * network.peak_rate
 
 
 def _curves(program: Program, network: Network, rates: Ints, intake: Ints, weight: Floats) -> None:
     layout = network.layout
-    most_rates, most_intake = most_flow(network)
-    most_carried = sum_by(layout.arc_route, most_rates, len(layout.routes))
+    most_carried = sum_by(layout.arc_route, most_flow(network)[0], len(layout.routes))
     curved = network.route_scale_cost != 0
     carried = np.full(curved.shape, -1)
-    carried[curved] = program.add_variables(2 * most_carried[curved] + 1)
+    carried[curved] = program.add_variables(_beyond(most_carried[curved], network))
     totals = program.add_rows(0.0, 0.0, where=curved)
     program.add_terms(totals, carried, -1.0)
     program.add_terms(totals[layout.arc_route], rates)
-    on_routes = network.route_scale_cost, network.route_scale_flow, network.route_scale_power
-    on_facilities = network.scale_cost, network.scale_flow, network.scale_power
     # The shorter a curve, the closer its first chord.
-    room = np.minimum(most_intake, network.capacity_with(layout.orderable))
-    haulage = np.minimum(np.minimum(most_carried, network.route_capacity), room[layout.route_to])
+    haulage, room = most_used(network)
     for variables, most, (cost, flow, power) in (
-        (carried, haulage, on_routes),
-        (intake, room, on_facilities),
+        (carried, haulage, network.route_curve),
+        (intake, room, network.facility_curve),
     ):
         weighted = cost * weight
         flat = (cost != 0) & (power == 0)
@@ -188,18 +154,45 @@ def _curves(program: Program, network: Network, rates: Ints, intake: Ints, weigh
 
 
 def _balance(program: Program, network: Network, rates: Ints, intake: Ints) -> Ints:
-    layout = network.layout
-    first = len(layout.sources)
-    arising = np.zeros((*layout.leaves.shape, len(layout.periods)))
-    arising[:first] = network.supply
-    rows = program.add_rows(arising, arising, where=layout.leaves[:, :, None])
-    program.add_terms(rows[layout.arc_from, layout.arc_stream], rates)
-    passing = layout.is_transfer[layout.arc_to]
-    onward = rows[first + layout.arc_to[passing], layout.arc_stream[passing]]
-    program.add_terms(onward, rates[passing], -1.0)
-    residue = rows[first + layout.output_facility, layout.output_stream]
-    program.add_terms(residue, intake[layout.output_facility], -network.output_share)
-    return rows
+    layout, due = network.layout, arising(network)
+    rows = program.add_rows(due, due, where=layout.leaves.reshape(-1, 1))
+    program.add_terms(rows[layout.arc_vertex], rates)
+    # A residue goes by the plant's whole intake, and by an arc only as far as its stream differs.
+    outputs = np.flatnonzero([row.input is None for row in network.case.outputs])
+    plants, usual = layout.output_facility[outputs], np.zeros(due.shape)
+    residues = (len(layout.sources) + plants) * len(layout.streams) + layout.output_stream[outputs]
+    usual[residues] = network.output_share[outputs]
+    program.add_terms(rows[residues], intake[plants], -usual[residues])
+    own = network.feed_share - usual[layout.feed_vertex]
+    program.add_terms(rows[layout.feed_vertex], rates[layout.feed_arc], -own)
+    return rows.reshape(*layout.leaves.shape, -1)
+
+
+def _capture(program: Program, network: Network, orders: Ints, balance: Ints) -> None:
+    """A programme that runs moves waste from `other` to its streams."""
+    layout, captures = network.layout, network.layout.captures
+    at, group = (captures.source, captures.stream), captures.group
+    rate, own, rest = network.capturable[at], balance[at], balance[captures.source, 0]
+    for rows, sign in ((own, -1.0), (rest, 1.0)):
+        add_in_service(
+            program, layout, orders, rows, captures.decision, sign * rate * network.capture
+        )
+    # Draws of several may pass 100% together. Each set of them then gets a variable, of which the
+    # one for the set that runs is 1, and gives the excess back.
+    for members in (
+        np.flatnonzero(group == each) for each in np.flatnonzero(np.bincount(group) > 1)
+    ):
+        sets, first = np.array([*product((0.0, 1.0), repeat=len(members))]), members[0]
+        excess = sets @ network.capture[members] + network.captured[at][first] - 1
+        allowed = sets @ captures.share[members] <= captures.uncaptured[first] + 1e-9
+        if (excess := np.maximum(excess, 0) * allowed).max() > 1e-12:
+            running = program.add_variables(np.ones(excess.shape))
+            program.add_terms(program.add_rows(1.0, np.ones(len(layout.periods))), running)
+            rows = program.add_rows(0.0, np.zeros(network.capture[members].shape))
+            program.add_terms(rows[:, None, :], running, sets.T[:, :, None])
+            add_in_service(program, layout, orders, rows, captures.decision[members], -1.0)
+            program.add_terms(own[first], running, rate[first] * excess)
+            program.add_terms(rest[first], running, -rate[first] * excess)
 
 
 def _capacity(program: Program, network: Network, orders: Ints, intake: Ints) -> Ints:
@@ -207,19 +200,31 @@ def _capacity(program: Program, network: Network, orders: Ints, intake: Ints) ->
     rows = program.add_rows(upper=network.capacity)
     program.add_terms(rows, intake)
     # A size far beyond all the waste would let a solver's rounding of 0 open a plant for free.
-    useful = program.upper[intake][layout.option_facility, None, :]
+    useful = program.upper[intake][layout.decision_facility, None, :]
     added = np.minimum(network.size[:, :, None], useful) * layout.serves
-    program.add_terms(rows[layout.option_facility, None, :], orders[:, :, None], -added)
+    program.add_terms(rows[layout.decision_facility, None, :], orders[:, :, None], -added)
+    # A closed facility takes nothing. That it also loses its capacity only tightens the LP.
+    most = program.upper[intake]
+    shut = program.add_rows(upper=most, where=layout.can_close[:, None])
+    program.add_terms(shut, intake)
+    add_closed(program, layout, orders, shut, most)
+    add_closed(program, layout, orders, rows, np.minimum(network.capacity, most))
     return rows
 
 
-def _minimum(program: Program, network: Network, orders: Ints, intake: Ints) -> Ints:
-    """intake ≥ minimum × (has a rate + has space − 1), in one row for each facility and period."""
+def add_minimum(
+    program: Program, network: Network, orders: Ints, intake: Ints, share: float
+) -> Ints:
+    """intake + shortfall ≥ minimum × (has a rate + has space − 1 − closed)"""
     layout = network.layout
-    wanted = network.minimum > 0
+    wanted = (network.minimum > 0) & ~network.barred[:, None]
     has_rate, has_space = network.capacity > 0, (network.total_capacity > 0)[:, None]
     rows = program.add_rows(network.minimum * (1.0 * has_rate + has_space - 1), where=wanted)
     program.add_terms(rows, intake)
+    add_closed(program, layout, orders, rows, network.minimum)
+    soft = wanted & ~np.isnan(network.shortfall_cost)
+    price = present_price(network, "shortfall")[soft] * share
+    program.add_terms(rows[soft], program.add_variables(network.minimum[soft], cost=price))
     for already, amount, present in (
         (has_rate, network.size, layout.serves),
         (has_space, network.total, layout.commissioned),
@@ -231,19 +236,19 @@ def _minimum(program: Program, network: Network, orders: Ints, intake: Ints) -> 
         # Where only one option can be built, their sum makes a tighter row than each alone.
         rivals = (network.max_builds <= 1)[:, None]
         together = program.add_rows(0.0, where=pending & rivals)
-        apart = program.add_rows(0.0, where=(pending & ~rivals)[layout.option_facility])
+        apart = program.add_rows(0.0, where=(pending & ~rivals)[layout.decision_facility])
         program.add_terms(together, gains)
-        program.add_terms(apart, gains[layout.option_facility])
+        program.add_terms(apart, gains[layout.decision_facility])
         opens = (amount > 0)[:, :, None] & present
-        for opened in (together[layout.option_facility], apart):
+        for opened in (together[layout.decision_facility], apart):
             program.add_terms(opened[:, None, :], orders[:, :, None], -1.0 * opens)
-    return rows
+    return np.where(soft, NONE, rows)
 
 
 def _route_limits(program: Program, network: Network, rates: Ints) -> Limits:
     layout = network.layout
     most = program.add_rows(upper=network.route_capacity)
-    owed = network.min_share / limit_unit(network, "routes.min_share")
+    owed = network.min_share / LIMITS["routes.min_share"].per_row(network)
     least = program.add_rows(owed, where=network.min_share > 0)
     program.add_terms(most[layout.arc_route], rates)
     program.add_terms(least[layout.arc_route], rates)

@@ -16,13 +16,15 @@ from ortools.math_opt import (
     model_update_pb2,
     parameters_pb2,
     result_pb2,
+    solution_pb2,
 )
 from ortools.math_opt.core.python import solver as core
 
-from capplan.arrays import Floats, Ints
-from capplan.errors import CapplanError
-from capplan.model.program import Program
-from capplan.model.silence import silence
+from capplan.errors import SolverError
+from capplan.model.program import Program, terms_of
+from capplan.model.proof import is_proved, valid_bound
+from capplan.model.scaling import Scaling
+from capplan.support.arrays import Flags, Floats, Ints
 
 SOLVERS = {
     "highs": parameters_pb2.SOLVER_TYPE_HIGHS,
@@ -30,6 +32,7 @@ SOLVERS = {
     "cp-sat": parameters_pb2.SOLVER_TYPE_CP_SAT,
 }
 _NO_CALLBACK = callback_pb2.CallbackRegistrationProto()
+_NO_HINTS = model_parameters_pb2.ModelSolveParametersProto()
 _NO_SETUP = parameters_pb2.SolverInitializerProto()
 _INFEASIBLE = {
     result_pb2.TERMINATION_REASON_INFEASIBLE,
@@ -41,7 +44,7 @@ _STOPPED = {result_pb2.TERMINATION_REASON_FEASIBLE, result_pb2.TERMINATION_REASO
 
 @dataclass(frozen=True)
 class Solution:
-    """`stopped` means that time ran out; there may or may not be values."""
+    """`stopped` means that a limit was reached; there may or may not be values."""
 
     status: Literal["optimal", "stopped", "infeasible"]
     values: Floats | None = None
@@ -50,12 +53,13 @@ class Solution:
     # Of a linear program: the objective's change per unit of each row's and variable's bound.
     row_prices: Floats | None = None
     reduced_costs: Floats | None = None
+    iterations: int = 0  # in a report from a search that goes on
 
     @property
     def gap(self) -> float:
         if self.values is None:
             return math.inf
-        return (self.objective - self.bound) / max(abs(self.objective), 1.0)
+        return (self.objective - self.bound) / max(abs(self.objective), 1e-30)
 
     def joined(self, other: "Solution") -> "Solution":
         """The better values and the better bound of two searches of one program."""
@@ -65,8 +69,14 @@ class Solution:
             return replace(other, status=self.status, bound=max(self.bound, other.bound))
         return replace(self, bound=max(self.bound, other.bound))
 
-    def judged(self, gap: float) -> "Solution":
-        return replace(self, status="optimal") if self.gap <= gap else self
+    def judged(self, gap: float, program: Program) -> "Solution":
+        """With the status that its objective and bound support, whatever a solver said."""
+        if self.values is None:
+            return self
+        rounding = program.rounding
+        proved = is_proved(self.objective, self.bound, gap, rounding)
+        bound = valid_bound(self.objective, self.bound, rounding)
+        return replace(self, status="optimal" if proved else "stopped", bound=bound)
 
 
 def run(
@@ -76,11 +86,18 @@ def run(
     gap: float = 0.0,
     seconds: float = math.inf,
     start: Floats | None = None,
+    nodes: int | None = None,
+    implied: Flags | None = None,
     options: Mapping[str, Any] | None = None,
     log: Callable[[list[str]], None] | None = None,
     interrupter: Any = None,
 ) -> Solution:
-    """One call of a solver, on a program without curves. `options` are the solver's own."""
+    """One call of a solver, on a program without curves. `options` are the solver's own.
+
+    It stops after so many `nodes`. Upper bounds that the rows have `implied` are kept from it,
+    since they would stop its presolve from dropping routes that are never worth taking.
+    """
+    scaling = Scaling(program, exact=solver == "cp-sat")
     parameters = parameters_pb2.SolveParametersProto()
     hints = model_parameters_pb2.ModelSolveParametersProto()
     _limit(parameters, seconds)
@@ -90,71 +107,142 @@ def run(
         _fill(
             hints.solution_hints.add().variable_values,
             np.arange(len(start)),
-            np.clip(start, program.lower, program.upper),
+            np.clip(start, program.lower, program.upper) / scaling.columns,
         )
+    if nodes is not None:
+        parameters.node_limit = nodes
+    if implied is not None:
+        program = program.copy()
+        program.upper[implied & (program.upper > program.lower)] = np.inf
     if solver == "scip":
         options = {"misc/catchctrlc": False, **(options or {})}
     for name, value in (options or {}).items():
         _set_option(parameters, solver, name, value)
     arguments = (_NO_SETUP, parameters, hints, log, _NO_CALLBACK, None, interrupter)
     try:
-        with silence:
-            return _solution(core.solve(_proto(program), SOLVERS[solver], *arguments), solver)
+        found = core.solve(_proto(program, scaling), SOLVERS[solver], *arguments)
+        return _solution(found, solver, scaling)
     except Exception as error:
-        raise _failure(solver, error) from error
+        raise SolverError(f"The solver {solver} failed ({error}).") from error
 
 
 class Relaxation:
-    """A program without its integrality, solved again and again from the last basis."""
+    """A program without its integrality, solved again and again from the last basis.
 
-    def __init__(self, program: Program, only: Ints | None = None) -> None:
-        """With `only`, a solution holds the values of just those variables, which is quicker."""
-        self._only = only
-        self._program = program.copy()
-        self._program.integer[:] = False
-        self._solver = core.new(parameters_pb2.SOLVER_TYPE_GLOP, _proto(self._program), _NO_SETUP)
+    Variables that are `waiting` stay at 0, unknown to the solver, until they are admitted.
+    """
+
+    def __init__(self, program: Program, waiting: Flags | None = None) -> None:
+        self.program = program.relaxed()
+        self.waiting = np.zeros(len(program.cost), bool) if waiting is None else waiting.copy()
+        # About the seconds spent on a usual machine, but the same in every run.
+        self.work = 0.0
+        self._known = np.flatnonzero(~self.waiting)  # in the solver's order
+        self._place: Ints = np.cumsum(~self.waiting, dtype=np.int64) - 1
+        self._scaling = Scaling(self.program)
+        proto = _proto(self.program, self._scaling, ~self.waiting)
+        self._solver = core.new(parameters_pb2.SOLVER_TYPE_GLOP, proto, _NO_SETUP)
+        # False while the solver's bounds may differ from the program's, as after Ctrl-C.
+        self._in_step = True
         self._parameters = parameters_pb2.SolveParametersProto()
         # With presolve, GLOP would throw the last basis away.
         self._parameters.glop.use_preprocessing = False
+        self._basis: Any = None
+        self._hints = _NO_HINTS
         self._parameters.glop.use_dual_simplex = True
-        self._wanted = model_parameters_pb2.ModelSolveParametersProto()
-        self._wanted.dual_values_filter.filter_by_ids = True
-        if only is not None:
-            self._wanted.reduced_costs_filter.filter_by_ids = True
-            self._wanted.variable_values_filter.filter_by_ids = True
-            self._wanted.variable_values_filter.filtered_ids.extend(only.tolist())
 
     def set_cost(self, cost: Floats) -> None:
         update = model_update_pb2.ModelUpdateProto()
-        changed = np.flatnonzero(self._program.cost != cost)
-        _fill(update.objective_updates.linear_coefficients, changed, cost[changed])
-        self._program.cost = cost.copy()
+        scaling = self._scaling
+        scaling.objective = scaling.unit_for(cost)
+        scaled = (cost * scaling.columns / scaling.objective)[self._known]
+        _fill(update.objective_updates.linear_coefficients, np.arange(len(scaled)), scaled)
+        update.objective_updates.offset_update = self.program.constant / scaling.objective
+        self.program.cost = cost.copy()
         self._solver.update(update)
+
+    @property
+    def basis(self) -> bytes:
+        """Where the last solve ended."""
+        return bytes(self._basis.SerializeToString()) if self._basis else b""
+
+    def resume(self, basis: bytes) -> None:
+        """Start the next solve from an earlier basis. It is worth it only from far away."""
+        if not basis:
+            return
+        self._hints = model_parameters_pb2.ModelSolveParametersProto()
+        self._hints.initial_basis.ParseFromString(basis)
+        given = self._hints.initial_basis
+        for vector, size, status in (
+            (given.variable_status, len(self._known), solution_pb2.BASIS_STATUS_AT_LOWER_BOUND),
+            (given.constraint_status, len(self.program.row_lower), solution_pb2.BASIS_STATUS_BASIC),
+        ):
+            vector.values.extend([status] * (size - len(vector.ids)))
+            vector.ids.extend(range(len(vector.ids), size))
+
+    def admit(self, new: Ints) -> None:
+        """Let the solver use these waiting variables."""
+        program, scaling, update = self.program, self._scaling, model_update_pb2.ModelUpdateProto()
+        chosen = np.zeros(len(self.waiting), dtype=bool)
+        chosen[new] = True
+        self._place[new] = len(self._known) + np.arange(len(new))
+        self._known, self.waiting[new] = np.append(self._known, new), False
+        _add_variables(update.new_variables, self._place[new], program, scaling, new)
+        cost = (program.cost * scaling.columns / scaling.objective)[new]
+        _fill(update.objective_updates.linear_coefficients, self._place[new], cost)
+        rows, variables, factors = terms_of(scaling.matrix, chosen)
+        _add_terms(update.linear_constraint_matrix_updates, rows, self._place[variables], factors)
+        self._solver.update(update)
+        self.resume(self.basis)  # GLOP loses its own when the program grows
+        self._parameters.glop.use_dual_simplex = False
+
+    def add_rows(self, upper: Floats, rows: Ints, variables: Ints, factors: Floats) -> None:
+        """Rows with an upper bound, numbered from 0. None of their variables is waiting."""
+        scaling, update = self._scaling, model_update_pb2.ModelUpdateProto()
+        order = np.lexsort((self._place[variables], rows))
+        rows, variables, factors = rows[order], variables[order], factors[order]
+        added = self.program.add_rows(upper=upper)
+        self.program.add_terms(added[rows], variables, factors)
+        scaled, units = factors * scaling.columns[variables], np.zeros(len(upper))
+        np.maximum.at(units, rows, np.where(factors > 0, scaled, 0))
+        scaling.rows = np.append(scaling.rows, units)
+        _add_rows(update.new_linear_constraints, added, np.full(len(upper), -np.inf), upper / units)
+        terms = added[rows], self._place[variables], scaled / units[rows]
+        _add_terms(update.linear_constraint_matrix_updates, *terms)
+        self._solver.update(update)
+        self.resume(self.basis)
+
+    def solve_as_it_is(self, seconds: float = math.inf) -> Solution:
+        return self.solve(np.zeros(0, dtype=np.int64), np.zeros(0), np.zeros(0), seconds)
 
     def solve(
         self, variables: Ints, lower: Floats, upper: Floats, seconds: float = math.inf
     ) -> Solution:
         """With these bounds on `variables`, given in rising order. They stay until changed."""
-        program, update = self._program, model_update_pb2.ModelUpdateProto()
+        program, update = self.program, model_update_pb2.ModelUpdateProto()
+        in_step, self._in_step = self._in_step, False
         for held, new, vector in (
             (program.lower, lower, update.variable_updates.lower_bounds),
             (program.upper, upper, update.variable_updates.upper_bounds),
         ):
-            changed = held[variables] != new
-            _fill(vector, variables[changed], new[changed])
+            changed = variables[held[variables] != new] if in_step else self._known
             held[variables] = new
+            _fill(vector, self._place[changed], held[changed] / self._scaling.columns[changed])
         _limit(self._parameters, seconds)
         try:
             self._solver.update(update)
-            found = self._solver.solve(
-                self._parameters, self._wanted, None, _NO_CALLBACK, None, None
-            )
-            solution = _solution(found, "glop")
+            self._in_step = True
+            hints, self._hints = self._hints, _NO_HINTS
+            found = self._solver.solve(self._parameters, hints, None, _NO_CALLBACK, None, None)
+            self._parameters.glop.use_dual_simplex = True
+            self._basis = found.solutions[0].basis if found.solutions else None
+            size = len(self._known) + len(program.row_lower)
+            self.work += 3e-4 + 1.2e-8 * size * (50 + found.solve_stats.simplex_iterations)
+            solution = _solution(found, "glop", self._scaling, self._known)
         except Exception:
             # GLOP gives up now and then on badly scaled cases, where HiGHS does not.
-            solution = run(program, "highs", seconds=seconds)
-            if self._only is not None and solution.values is not None:
-                solution = replace(solution, values=solution.values[self._only])
+            self.work += 0.1
+            solution = run(program.fixed(np.flatnonzero(self.waiting), 0), "highs", seconds=seconds)
         return Solution("stopped") if solution.status == "stopped" else solution
 
 
@@ -165,27 +253,43 @@ def new_interrupter() -> Any:
     return SolveInterrupter().pybind_interrupter
 
 
-def _proto(program: Program) -> Any:
-    model = model_pb2.ModelProto()
-    model.variables.ids.extend(range(len(program.cost)))
-    model.variables.lower_bounds.extend(program.lower.tolist())
-    model.variables.upper_bounds.extend(program.upper.tolist())
-    model.variables.integers.extend(program.integer.tolist())
-    model.objective.offset = program.constant
-    priced = np.flatnonzero(program.cost)
-    _fill(model.objective.linear_coefficients, priced, program.cost[priced])
+def _proto(program: Program, scaling: Scaling, kept: Flags | None = None) -> Any:
+    model, columns = model_pb2.ModelProto(), scaling.columns
+    kept = np.ones(len(columns), dtype=bool) if kept is None else kept
+    place = np.cumsum(kept) - 1
+    _add_variables(model.variables, place[kept], program, scaling, np.flatnonzero(kept))
+    model.objective.offset = program.constant / scaling.objective
+    priced, cost = kept & (program.cost != 0), program.cost * columns / scaling.objective
+    _fill(model.objective.linear_coefficients, place[priced], cost[priced])
     for variable, factor in sorted(program.squares.items()):
-        model.objective.quadratic_coefficients.row_ids.append(variable)
-        model.objective.quadratic_coefficients.column_ids.append(variable)
-        model.objective.quadratic_coefficients.coefficients.append(factor)
-    model.linear_constraints.ids.extend(range(len(program.row_lower)))
-    model.linear_constraints.lower_bounds.extend(program.row_lower.tolist())
-    model.linear_constraints.upper_bounds.extend(program.row_upper.tolist())
-    rows, variables, factors = program.matrix()
-    model.linear_constraint_matrix.row_ids.extend(rows.tolist())
-    model.linear_constraint_matrix.column_ids.extend(variables.tolist())
-    model.linear_constraint_matrix.coefficients.extend(factors.tolist())
+        squares = model.objective.quadratic_coefficients
+        squares.row_ids.append(variable)
+        squares.column_ids.append(variable)
+        squares.coefficients.append(factor * columns[variable] ** 2 / scaling.objective)
+    rows: Ints = np.arange(len(program.row_lower))
+    _add_rows(model.linear_constraints, rows, scaling.row_lower, scaling.row_upper)
+    rows, variables, factors = terms_of(scaling.matrix, kept)
+    _add_terms(model.linear_constraint_matrix, rows, place[variables], factors)
     return model
+
+
+def _add_variables(added: Any, ids: Ints, program: Program, scaling: Scaling, which: Ints) -> None:
+    added.ids.extend(ids.tolist())
+    added.lower_bounds.extend((program.lower / scaling.columns)[which].tolist())
+    added.upper_bounds.extend((program.upper / scaling.columns)[which].tolist())
+    added.integers.extend(program.integer[which].tolist())
+
+
+def _add_rows(constraints: Any, rows: Ints, lower: Floats, upper: Floats) -> None:
+    constraints.ids.extend(rows.tolist())
+    constraints.lower_bounds.extend(lower.tolist())
+    constraints.upper_bounds.extend(upper.tolist())
+
+
+def _add_terms(matrix: Any, rows: Ints, variables: Ints, factors: Floats) -> None:
+    matrix.row_ids.extend(rows.tolist())
+    matrix.column_ids.extend(variables.tolist())
+    matrix.coefficients.extend(factors.tolist())
 
 
 def _limit(parameters: Any, seconds: float) -> None:
@@ -208,35 +312,38 @@ def _set_option(parameters: Any, solver: str, name: str, value: Any) -> None:
         getattr(parameters.gscip, f"{kind}_params")[name] = value
 
 
-def _solution(result: Any, solver: str) -> Solution:
+def _solution(result: Any, solver: str, scaling: Scaling, known: Ints | None = None) -> Solution:
+    """In the program's own units. The solver may have `known` only some of its variables."""
+
+    def padded(vector: Any) -> Floats:
+        whole = np.zeros(len(scaling.columns))
+        whole[slice(None) if known is None else known] = _array(vector)
+        return whole
+
     reason = result.termination.reason
     if reason in _INFEASIBLE:
         return Solution("infeasible", bound=math.inf)
     optimal = reason == result_pb2.TERMINATION_REASON_OPTIMAL
     if not optimal and reason not in _STOPPED:
         raise RuntimeError(f"{result_pb2.TerminationReasonProto.Name(reason)} from {solver}")
-    bound = result.termination.objective_bounds.dual_bound
+    unit, columns = scaling.objective, scaling.columns
+    bound = result.termination.objective_bounds.dual_bound * unit
     best = result.solutions[0] if result.solutions else None
     if best is None or reason == result_pb2.TERMINATION_REASON_NO_SOLUTION_FOUND:
         return Solution("stopped", bound=bound)
     primal, dual = best.primal_solution, best.dual_solution
     priced = optimal and best.HasField("dual_solution")
+    objective = primal.objective_value * unit
+    row_prices = _array(dual.dual_values) if priced else np.zeros(0)
     return Solution(
         "optimal" if optimal else "stopped",
-        _array(primal.variable_values),
-        primal.objective_value,
-        primal.objective_value if priced else bound,
-        _array(dual.dual_values) if priced else None,
-        _array(dual.reduced_costs) if priced else None,
+        padded(primal.variable_values) * columns,
+        objective,
+        objective if priced else bound,
+        row_prices * unit / scaling.rows if len(row_prices) else None,
+        padded(dual.reduced_costs) * unit / columns if priced else None,
     )
 
 
 def _array(vector: Any) -> Floats:
     return np.array(vector.values[:], dtype=float)
-
-
-def _failure(solver: str, error: Exception) -> CapplanError:
-    return CapplanError(
-        f"The solver {solver} failed ({error}). Try another --solver, "
-        "and look for numbers of very different sizes in the case."
-    )

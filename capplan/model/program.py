@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from capplan.arrays import Flags, Floats, Ints
-from capplan.scale import scale_charge
+from capplan.support.arrays import Flags, Floats, Ints
+from capplan.support.scale import scale_charge
 
 # Stands in an array of rows where there is no row. Terms added to it are dropped.
 NONE = -1
@@ -51,6 +51,10 @@ class Program:
         self.row_lower: Floats = np.zeros(0)
         self.row_upper: Floats = np.zeros(0)
         self._terms: list[tuple[Ints, Ints, Floats]] = []
+        # What a search may make use of. None of it changes which solutions there are.
+        self.orders: Ints = np.zeros((0, 1), dtype=np.int64)  # [decision, period]
+        self.counts: list[Ints] = []  # sets of orders, whose sums are good to branch on
+        self.sums: dict[int, int] = {}  # the row that defines each variable from `add_sums`
 
     def copy(self) -> "Program":
         twin = Program()
@@ -92,13 +96,45 @@ class Program:
         kept = (rows != NONE) & (factors != 0)
         self._terms.append((rows[kept], variables[kept], factors[kept].astype(float)))
 
+    def add_sums(self, upper: Floats, among: Ints, variables: Ints) -> Ints:
+        """Variables, in the shape of `upper`, that each add up the `variables` put `among` it."""
+        sums, rows = self.add_variables(upper), self.add_rows(0.0, np.zeros(upper.shape))
+        self.add_terms(rows, sums, -1.0)
+        self.add_terms(rows[among], variables)
+        self.sums |= zip(sums.ravel().tolist(), rows.ravel().tolist(), strict=True)
+        return sums
+
     def fix(self, variables: Ints, values: ArrayLike) -> None:
         self.lower[variables] = self.upper[variables] = values
+
+    def fixed(self, variables: Ints, values: ArrayLike) -> "Program":
+        twin = self.copy()
+        twin.fix(variables, values)
+        return twin
+
+    def relaxed(self, at: Floats | None = None) -> "Program":
+        """A copy without integrality, and with the integer variables held as `at` has them."""
+        twin = self.copy()
+        if at is not None:
+            twin.fix(np.flatnonzero(self.integer), np.round(at[self.integer]))
+        twin.integer[:] = False
+        return twin
+
+    def exclude(self, variables: Ints, chosen: Floats | Flags) -> None:
+        """Rule out one setting of some yes-or-no variables."""
+        self.add_terms(self.add_rows(1.0 - chosen.sum()), variables, 1.0 - 2 * chosen)
 
     def objective(self, values: Floats) -> float:
         squares = sum(factor * values[index] ** 2 for index, factor in self.squares.items())
         curves = sum(each.at(values[each.variable]) for each in self.curves if each.row == NONE)
         return float(self.constant + self.cost @ values + squares + curves)
+
+    @property
+    def rounding(self) -> float:
+        """A change in the objective that is too small for a solver to see."""
+        terms = np.abs(self.cost) * np.where(np.isfinite(self.upper), np.abs(self.upper), 0)
+        terms = np.sort(terms[terms > 0])
+        return 1e-9 * float(terms[(len(terms) - 1) // 2] if len(terms) else 1.0)
 
     def move_costs(self, row: int, variables: Ints, factor: float = 1.0) -> None:
         """Take what these variables cost out of the objective, and add it to a row."""
@@ -114,7 +150,7 @@ class Program:
 
     def cap_objective(self, limit: float) -> None:
         """Turn the objective into a row, so that another can take its place."""
-        factor = 1e3 / max(abs(limit), abs(self.constant), 1.0)  # money dwarfs the other rows
+        factor = 1e3 / (max(abs(limit), abs(self.constant)) or 1.0)  # money dwarfs the other rows
         row = int(self.add_rows(upper=(limit - self.constant) * factor))
         self.move_costs(row, np.arange(len(self.cost)), factor)
         self.constant = 0.0
@@ -141,12 +177,23 @@ class Program:
         return dense, self.row_lower[found], self.row_upper[found]
 
     def without(self, dropped: Flags) -> "Program":
-        """A linear program with these variables held at 0 and left out."""
+        """A linear program with these variables, which are no orders, held at 0 and left out."""
         rows, variables, factors = self.matrix()
         twin, kept = self.copy(), ~dropped[variables]
         for name in ("cost", "lower", "upper", "integer"):
             setattr(twin, name, getattr(self, name)[~dropped])
-        twin._terms = [(rows[kept], (np.cumsum(~dropped) - 1)[variables[kept]], factors[kept])]
+        place = np.cumsum(~dropped) - 1
+        twin._terms = [(rows[kept], place[variables[kept]], factors[kept])]
+        twin.orders, twin.counts, twin.sums = place[self.orders], [], {}
+        return twin
+
+    def without_rows(self, dropped: Flags) -> "Program":
+        """A linear program with these rows left out."""
+        rows, variables, factors = self.matrix()
+        twin, kept = self.copy(), ~dropped[rows]
+        twin.row_lower, twin.row_upper = self.row_lower[~dropped], self.row_upper[~dropped]
+        twin._terms = [((np.cumsum(~dropped) - 1)[rows[kept]], variables[kept], factors[kept])]
+        twin.sums = {}
         return twin
 
     def matrix(self) -> tuple[Ints, Ints, Floats]:
@@ -154,6 +201,13 @@ class Program:
         rows, variables, factors = map(np.concatenate, zip(*self._terms, strict=True))
         cells, which = np.unique(rows * len(self.cost) + variables, return_inverse=True)
         sums = np.bincount(which, factors, minlength=len(cells)).astype(float)
-        kept = np.abs(sums) > 1e-9  # HiGHS refuses smaller ones
+        kept = sums != 0
         rows, variables = np.divmod(cells[kept], len(self.cost))
         return rows, variables, sums[kept]
+
+
+def terms_of(matrix: tuple[Ints, Ints, Floats], chosen: Flags) -> tuple[Ints, Ints, Floats]:
+    """The part of a matrix that belongs to some of the variables."""
+    rows, variables, factors = matrix
+    kept = chosen[variables]
+    return rows[kept], variables[kept], factors[kept]

@@ -1,12 +1,14 @@
-"""What a report is made of. Every string here is plain text: whoever shows it escapes it."""
+"""What a report is made of. Every string here is plain text: whoever shows it escapes it.
+
+A string may be `Advice` or a `Message`. Views keep it whole, and each renderer words it.
+"""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from itertools import product
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, ParamSpec
 
 from capplan.case.schema import Case
-from capplan.result import Record
+from capplan.support.result import Record
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,8 @@ class Cell(NamedTuple):
     colour: str = ""
     note: str = ""
     share: float | None = None
+    # From 0 to 1: how dark its ground is, in a table that is read by its shading.
+    shade: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,8 @@ class Table:
     labels: int = 1
     marked: int | None = None
     folded: bool = False
+    # Its second column is a sentence, so in little room it reads better as a list.
+    wordy: bool = False
 
     @property
     def widest_figure(self) -> int:
@@ -93,21 +99,34 @@ class Choice:
 
 @dataclass(frozen=True)
 class Switch:
-    """A view for each combination of choices, of which the reader sees one."""
+    """A view for each combination of choices. `view` takes an index for each."""
 
     choices: Sequence[Choice]
-    views: "dict[tuple[int, ...], list[Block]]"
+    view: "Callable[..., Iterable[Block]]"
 
 
-Block = Text | Bullets | Table | Chart | Panels | Switch
+@dataclass(frozen=True)
+class Drawing:
+    """Charts that are worked out only by a renderer that shows them."""
+
+    draw: "Callable[[], Iterable[Block]]"
 
 
-def switch(view: Callable[..., Iterable[Block]], *choices: Choice) -> list[Block]:
-    """Call `view` with an index for each choice. If all the views agree, no choice is offered."""
-    indexes = product(*(range(len(choice.labels)) for choice in choices))
-    views = {each: list(view(*each)) for each in indexes}
-    first, *others = views.values()
-    return first if all(each == first for each in others) else [Switch(choices, views)]
+Block = Text | Bullets | Table | Chart | Panels | Switch | Drawing
+P = ParamSpec("P")
+
+
+def drawing(function: Callable[P, Chart | Panels | Iterable[Block]]) -> Callable[P, Drawing]:
+    """Put off a function that makes charts."""
+
+    def later(*args: P.args, **kwargs: P.kwargs) -> Drawing:
+        def draw() -> Iterable[Block]:
+            made = function(*args, **kwargs)
+            return [made] if isinstance(made, Chart | Panels) else made
+
+        return Drawing(draw)
+
+    return later
 
 
 @dataclass(frozen=True)
@@ -128,10 +147,9 @@ class Figure(NamedTuple):
 
 @dataclass(frozen=True)
 class Opening:
-    """The answer in brief. It heads the page and the workbook, and is all that a notebook shows."""
+    """The answer in brief. It heads every report, and a notebook or terminal shows no more."""
 
     kind: str
-    title: str
     headline: str
     sentences: Sequence[str]
     figures: Sequence[Figure]
@@ -146,3 +164,13 @@ class Opening:
     command: str = ""
     # The number of the one plan whose simulated weeks the workbook holds. None for every plan's.
     weeks_of: int | None = None
+    # What else a reader needs who sees no sections.
+    more: Sequence[Block] = ()
+    # What it is about, if there is no case.
+    subject: str = "Waste plan"
+    # The same sentences under headings. They then fill the first printed page.
+    briefing: Sequence[tuple[str, str]] = ()
+
+    @property
+    def title(self) -> str:
+        return (self.case and (self.case.name or self.case.origin)) or self.subject

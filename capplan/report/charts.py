@@ -4,19 +4,23 @@ import html
 import math
 import textwrap
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from capplan.layout import Layout
+from capplan.network.layout import Layout
+from capplan.plan.prose import period_name
 from capplan.report.colours import INK
-from capplan.result import Record
+from capplan.support.result import Record
+from capplan.support.words import scale_of
 
 # In pixels. The page sets the labels of a chart of rows, and needs to know the first.
 ROW_HEIGHT, _AXIS_HEIGHT = 48, 52
 
 
+@lru_cache(4096)  # every plan and period repeats its names
 def label(text: str, width: int = 0) -> str:
     """Text in which Plotly finds no tag or template, in lines of at most `width` letters."""
     lines = textwrap.wrap(text, width, max_lines=3, placeholder="…") if width else [text]
@@ -48,9 +52,7 @@ def scale(values: ArrayLike, pattern: str) -> Scale:
     """`pattern` has a `*` where the word goes, as in `* t`."""
     sizes = np.abs(np.asarray(values, dtype=float))
     largest = sizes[np.isfinite(sizes)].max(initial=0)
-    size, word = (1e6, "million") if largest >= 1e6 else (1e3, "thousand")
-    if largest < 1e4:
-        size, word = 1, ""
+    size, word = (1e3, "thousand") if 1e4 <= largest < 1e6 else scale_of(largest)
     before, _, after = pattern.rpartition("*")
     return Scale(size, f"{before}{word}{after}".strip())
 
@@ -69,7 +71,23 @@ def period_axis(layout: Layout) -> Record:
     return axis(
         "Period",
         tickvals=list(range(count)),
-        ticktext=[label(name, 12) for name in layout.periods],
+        ticktext=[
+            label(period_name(layout, at).removeprefix("period "), 12) for at in range(count)
+        ],
+        range=[-0.6, count - 0.4] if count > 2 else [-1.2, count + 0.2],
+        showgrid=False,
+        zeroline=False,
+    )
+
+
+def year_axis(layout: Layout, most_ticks: int = 10) -> Record:
+    """For a point or bar a year, at `x` counted from 0."""
+    count = layout.horizon
+    ticks = range(0, count, -(-count // most_ticks))
+    return axis(
+        "Year",
+        tickvals=list(ticks),
+        ticktext=[str(layout.case.first_year + year) for year in ticks],
         range=[-0.6, count - 0.4] if count > 2 else [-1.2, count + 0.2],
         showgrid=False,
         zeroline=False,

@@ -2,7 +2,9 @@
 
 from itertools import cycle
 
-from capplan.layout import Layout
+from capplan.network.costs import KINDS
+from capplan.network.layout import Layout
+from capplan.plan.accounts import DEBT_SERVICE
 
 INK, QUIET, ACCENT, PALE, AMBER = "#1f2a30", "#56646c", "#1f4e5f", "#9db4bc", "#e69f00"
 # From Okabe and Ito's palette.
@@ -10,6 +12,17 @@ _ANY_WASTE = "#d55e00"
 _SORTED_WASTE = ("#0072b2", "#009e73", "#cc79a7", AMBER, "#56b4e9")
 TRANSFER = "#858a9c"
 _KINDS = {"landfill": "#6b5234", "transfer": TRANSFER}
+# Recycled, otherwise treated, landfilled and not collected.
+FATES = ("#009e73", _ANY_WASTE, _KINDS["landfill"], "#cfd1d2")
+# Dark and light in turn, so that neighbours in a stack differ even in grey.
+_COSTS = (
+    *("#143642", "#7ba3b0", "#33697c", "#c0d5db", "#b8962e", "#e8d796", "#5b3f7a"),
+    *("#c3b1d9", "#8c3b2e", "#e6b0a3", "#3f6b3a", "#b5d1a7", "#55595c", "#cfd1d2"),
+)
+
+
+def kind_colour(kind: str) -> str:
+    return _COSTS[list(KINDS).index("capital" if kind == DEBT_SERVICE else kind) % len(_COSTS)]
 
 
 def facility_colours(layout: Layout) -> list[str]:

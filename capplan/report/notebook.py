@@ -2,15 +2,15 @@
 
 from dataclasses import replace
 
-from capplan.report.contents import contents
 from capplan.report.page import environment
-from capplan.result import Result
+from capplan.report.views import opening_of
+from capplan.support.result import Result
 
 _MOST_ROWS = 15
 
 
 def cell(result: Result) -> str:
-    opening = contents(result).opening(result)
+    opening = opening_of(result)
     table = opening.table
     if table and len(table.rows) > _MOST_ROWS:
         rest = [f"and {len(table.rows) - _MOST_ROWS + 1:,} more", *[""] * (len(table.headers) - 1)]

@@ -1,4 +1,4 @@
-"""A tiny case in each carrier, and ways to see what loading says of it."""
+"""A tiny case in each file format, and ways to see what loading says of it."""
 
 import copy
 

@@ -51,7 +51,7 @@ def test_a_workbook_that_would_swell_is_refused(tmp_path, monkeypatch, content, 
     assert words in only_fault(path)
 
 
-def test_too_many_cells_are_refused_in_every_carrier(tmp_path, monkeypatch):
+def test_too_many_cells_are_refused_in_every_file_format(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "CASE_FILE", limits.CASE_FILE._replace(cells=4))
     for source in (workbook(tmp_path), folder(tmp_path), write(tmp_path / "a.yaml", YAML)):
         assert "more than 4 cells" in faults(source)[0]

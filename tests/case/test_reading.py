@@ -6,8 +6,8 @@ import zipfile
 import pytest
 
 from capplan.case import check, load
-from capplan.case.grids import read_grids
-from capplan.case.yamltext import read_document
+from capplan.case.formats.grids import read_grids
+from capplan.case.formats.yamltext import read_document
 from capplan.errors import InputError
 from sim.distributions import Uniform
 from tests.case.samples import YAML, faults, folder, only_fault, workbook, write
@@ -255,8 +255,7 @@ def test_a_document_is_json_or_yaml_and_never_repeats_a_key(tmp_path):
         read_document(write(path, '{"a": 1,\n"a": 2}'))
 
 
-def test_a_path_that_is_no_case_says_what_to_give(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def test_a_path_that_is_no_case_says_what_to_give(tmp_path):
     write(tmp_path / "region.yaml", "")
     assert "Did you mean 'region.yaml'?" in only_fault("region.yml")
     assert "Did you mean 'huang1997'?" in only_fault("huang97")
@@ -264,11 +263,10 @@ def test_a_path_that_is_no_case_says_what_to_give(tmp_path, monkeypatch):
     assert "holds no periods.csv" in only_fault(tmp_path)
     assert "no such file" in only_fault("x" * 5000)
     assert "Give the folder" in only_fault(write(tmp_path / "a.csv", ""))
-    assert "old .xls" in only_fault(write(tmp_path / "a.xls", b"\xd0\xcf\x11\xe0"))
+    assert "has a password" in only_fault(write(tmp_path / "a.xls", b"\xd0\xcf\x11\xe0"))
     assert "damaged" in only_fault(write(tmp_path / "a.xlsx", "text"))
 
 
-def test_a_folder_of_results_does_not_hide_a_shipped_case(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def test_a_folder_of_results_does_not_hide_a_shipped_case(tmp_path):
     (tmp_path / "town").mkdir()
     assert len(load("town").sources) == 6

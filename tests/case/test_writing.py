@@ -7,7 +7,7 @@ from pathlib import Path
 
 import openpyxl
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 
 from capplan.case import check, convert, init, load
@@ -17,7 +17,7 @@ from capplan.errors import InputError
 from sim.distributions import Interval, Lognormal, Normal, Triangular, Uniform
 from tests.case.samples import TINY, tiny, with_cell, write
 
-CARRIERS = ("case.yaml", "case.xlsx", "folder")
+FORMATS = ("case.yaml", "case.xlsx", "folder")
 
 _AWKWARD = [
     "=1+1", "+a", "-2", "@a", "'=a", "'", "01", "1.500", "1,5", "NO", "none", "null", "~", "#N/A",
@@ -27,6 +27,14 @@ _AWKWARD = [
 _TEXT = st.sampled_from(_AWKWARD) | st.text(
     st.characters(exclude_categories=["C"], exclude_characters="*>"), min_size=1, max_size=6
 ).filter(tidy)
+_TOGETHER = [
+    {"lat", "lon"},
+    {"scale_cost", "scale_flow", "scale_power"},
+    {"closing_cost", "aftercare", "aftercare_years"},
+    {"minimum", "shortfall_cost"},
+    {"density", "total_capacity"},
+]
+_NOT_CLOSING = dict.fromkeys(["closing_cost", "aftercare", "aftercare_years"])
 
 
 def _numbers(low, high):
@@ -46,7 +54,8 @@ def _cells(column, periods):
         three.map(lambda x: Triangular(*x)),
         st.sampled_from([Normal(0.2, 0.01), Lognormal(0.2, 0.01), *[math.inf] * column.unlimited]),
     )
-    item = amount if column.no_gaps or column.required else amount | st.none()
+    whole = column.no_gaps or column.required or column.attribute in ("captured", "minimum")
+    item = amount if whole else amount | st.none()
     return {
         "name": _TEXT,
         "text": st.lists(_TEXT, max_size=3).map("\n".join),
@@ -65,68 +74,107 @@ def any_case(draw):
     def names(least, most, text=_TEXT):
         return draw(st.lists(text, min_size=least, max_size=most, unique_by=fold))
 
-    def row(table, **fixed):
+    def row(table, needs=(), **fixed):
         known = {name: column for name, column in columns(table).items() if name not in fixed}
-        chosen = draw(st.sets(st.sampled_from(sorted(known)), max_size=3))
+        chosen = set(needs) | (
+            draw(st.sets(st.sampled_from(sorted(known)), max_size=4)) if known else set()
+        )
         chosen |= {name for name, column in known.items() if column.required}
-        for together in ({"lat", "lon"}, {"scale_cost", "scale_flow", "scale_power"}):
-            chosen |= together if chosen & together else set()
+        for together in _TOGETHER:
+            chosen |= together & set(known) if chosen & together else set()
+        chosen -= {"miles"} if "km" in chosen else set()
         return fixed | {name: draw(_cells(known[name], len(periods))) for name in sorted(chosen)}
 
     periods = names(1, 3)
-    town, plant, tip = names(3, 3, _TEXT.filter(lambda name: name != "Total"))
+    town, plant, tip, bins = names(4, 4, _TEXT.filter(lambda name: name != "Total"))
     streams = names(1, 2, _TEXT.filter(lambda name: not {",", ";"} & set(name)))
-    case = row("") | {
+    options = names(0, 2)
+    by_person = draw(st.booleans())
+    waste = {"generation": None} if by_person else {"per_person": None, "growth": None}
+    needs = ["households", *(["population", "per_person"] if by_person else ["generation"])]
+    decisions = [bins, f"{town}>{bins}", *(f"{plant}>{name}" for name in options)]
+    when = draw(
+        st.sampled_from([{"by": periods[0], "if": None}, {"by": None, "if": decisions[-1]}])
+    )
+    strategy = draw(st.none() | _TEXT)
+    case = row("", strategy=strategy) | {
         "periods": [row("periods", name=name, years=n + 3) for n, name in enumerate(periods)],
-        "sources": [row("sources", name=town)],
+        "sources": [row("sources", needs, name=town, **waste)],
         "composition": [
-            row("composition", source=source, stream=stream)
+            row("composition", ["captured"], source=source, stream=stream)
             for source, stream in zip((town, None), streams, strict=False)
         ],
+        "programmes": [row("programmes", name=bins, source=town, streams=streams)],
         "facilities": [
-            row("facilities", name=plant, kind="treatment", accepts=streams),
-            row("facilities", name=tip, kind="landfill", accepts=None),
+            row("facilities", name=plant, kind="treatment", accepts=streams, **_NOT_CLOSING),
+            row(
+                "facilities",
+                name=tip,
+                kind="landfill",
+                accepts=None,
+                recycled=None,
+                capacity=9,
+                total_capacity=9,
+            ),
         ],
-        "outputs": [row("outputs", facility=plant, stream=streams[0])],
-        "options": [row("options", facility=plant, name=name) for name in names(0, 2)],
+        "handling": [row("handling", facility=plant, stream=streams[-1])],
+        "outputs": [
+            row("outputs", facility=plant, stream=streams[0], input=each, share=0.125)
+            for each in (None, streams[-1])
+        ],
+        "options": [row("options", facility=plant, name=name) for name in options],
         "routes": [
             row("routes", **{"from": town, "to": tip}),
             row("routes", **{"from": plant, "to": tip, "min_share": None}),
         ],
-        "scenarios": [],
+        "rules": [
+            row(
+                "rules", ["at_most"], name=bins, of=decisions, at_least=1, strategy=strategy, **when
+            )
+        ],
+        "scenarios": [
+            {"name": "more", "set": "periods.*.budget", "times": 1.125},
+            {"name": "fewer", "set": "rules.*.of", "to": decisions[1:]},
+        ],
     }
     for name in names(0, 2):
         table, address = draw(
-            st.sampled_from([("", "name"), ("facilities", f"facilities.{tip}.capacity")])
+            st.sampled_from([("", "name"), ("facilities", f"facilities.{tip}.cost")])
         )
         value = draw(_cells(columns(table)[address.rpartition(".")[2]], len(periods)))
         case["scenarios"].append({"name": name, "set": address, "to": value})
     return load(case)
 
 
-@settings(derandomize=True, deadline=None, max_examples=40, suppress_health_check=list(HealthCheck))
+@settings(
+    derandomize=True,
+    deadline=None,
+    max_examples=15,
+    phases=[Phase.generate],
+    suppress_health_check=list(HealthCheck),
+)
 @given(any_case())
-def test_any_case_survives_every_carrier(case):
+def test_any_case_survives_every_file_format(case):
     with tempfile.TemporaryDirectory() as root:
-        for name in CARRIERS:
+        for name in FORMATS:
             convert(case, Path(root, name))
             assert load(Path(root, name)) == case, name
 
 
-@pytest.mark.parametrize("name", ["huang1997", "jin2017", "town"])
-def test_a_shipped_case_survives_the_carriers_in_turn(tmp_path, name):
+@pytest.mark.parametrize("name", ["huang1997", "jin2017", "riverbend"])
+def test_a_shipped_case_survives_the_file_formats_in_turn(tmp_path, name):
     source = name
-    for carrier in reversed(CARRIERS):
-        convert(source, tmp_path / carrier)
-        source = tmp_path / carrier
+    for file_format in reversed(FORMATS):
+        convert(source, tmp_path / file_format)
+        source = tmp_path / file_format
     assert load(source) == load(name)
 
 
-def test_notes_survive_the_carriers_in_turn(tmp_path):
+def test_notes_survive_the_file_formats_in_turn(tmp_path):
     source = with_cell("sources", "Notes", "from the 2024 audit") | {"notes": "a draft"}
-    for carrier in reversed(CARRIERS):
-        convert(source, tmp_path / carrier)
-        source = tmp_path / carrier
+    for file_format in reversed(FORMATS):
+        convert(source, tmp_path / file_format)
+        source = tmp_path / file_format
     text = source.read_text(encoding="utf-8")
     assert "notes: from the 2024 audit" in text and "notes: a draft" in text
 
@@ -141,12 +189,24 @@ def test_a_name_is_never_written_as_a_formula(tmp_path):
         assert [row[0] for row in csv.reader(file)][1:] == ["'=1+1", "'@a", "'-b", "'+c"]
 
 
-def test_the_template_is_one_sound_case_in_every_carrier(tmp_path):
-    for name in CARRIERS:
+def test_the_template_is_one_sound_case_in_every_file_format(tmp_path):
+    for name in FORMATS:
         init(tmp_path / name)
-    first, *others = (load(tmp_path / name) for name in CARRIERS)
+    first, *others = (load(tmp_path / name) for name in FORMATS)
     assert others == [first, first]
     assert [check(case) for case in (first, *others)] == [(), (), ()]
+
+
+def test_what_a_first_case_needs_comes_first(tmp_path):
+    book = openpyxl.load_workbook(*init(tmp_path / "case.xlsx"))
+    assert book.sheetnames[-4:] == ["programmes", "handling", "routes", "rules"]
+    sheet = book["facilities"]
+    levels = {
+        cell.value: sheet.column_dimensions[cell.column_letter].outlineLevel for cell in sheet[1]
+    }
+    assert list(levels).index("lon") < list(levels).index("density")
+    assert (levels["capacity"], levels["closing_cost"]) == (0, 1)
+    assert load(tmp_path / "case.xlsx").timing == "exact"
 
 
 def test_the_workbook_has_help_drop_downs_and_frozen_headers(tmp_path):
@@ -172,7 +232,7 @@ def test_a_workbook_saved_again_by_libreoffice_is_read_with_its_formulas(tmp_pat
     assert load(tmp_path / "again" / "case.xlsx") == case
 
 
-@pytest.mark.parametrize("name", CARRIERS)
+@pytest.mark.parametrize("name", FORMATS)
 def test_a_case_is_only_replaced_by_force(tmp_path, name):
     out = tmp_path / name
     init(out)

@@ -1,16 +1,9 @@
 import subprocess
 import sys
 
-import pytest
-
 from capplan.case import load
 from tests.case.samples import YAML, write
 from tests.support import command
-
-
-@pytest.fixture(autouse=True)
-def _in_an_empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
 
 
 def test_init_writes_a_case_that_checks_and_is_not_overwritten():
@@ -44,7 +37,7 @@ def test_markup_in_a_name_is_printed_as_it_is():
 
 def test_convert_applies_scenarios_and_lists_its_files():
     result = command("convert", "huang1997", "out", "--scenario", "one-build", "--json")
-    assert len(result.json["files"]) == 9
+    assert len(result.json["files"]) == 12
     assert load("out") == load("huang1997", scenario="one-build")
 
 

@@ -45,12 +45,14 @@ def test_the_printed_rows_can_be_pasted(records):
     printed = run(records, "--by", "district").out
     rows = yaml.safe_load(printed[printed.index("sources:  #") :])["sources"]
     assert sorted(row["name"] for row in rows) == sorted(NAMES)
-    assert "t/d from 4 sources" in printed
+    assert "They cover 4 sources" in printed
 
 
-def test_one_source_is_described_in_sentences(records):
+def test_one_source_is_described_in_full(records):
     printed = run(records, "--forecast", 2030).out
-    assert all(words in printed for words in ("Trend:", "Season:", "Weekly totals", "In 2030"))
+    assert all(
+        words in printed for words in ("Trend", "Lightest", "Heaviest", "Weekly totals", "In 2030")
+    )
 
 
 @pytest.mark.parametrize("forecast", [(), ("--forecast", 2025, "--forecast", 2028)])
@@ -93,3 +95,19 @@ def test_a_wrong_column_exits_with_2_and_a_suggestion(records):
     ran = run(records, "--by", "distrct", "--json")
     assert (ran.code, ran.json["status"]) == (2, "invalid")
     assert "Did you mean 'District'?" in ran.err
+
+
+def test_an_assumption_that_moves_the_average_stands_beside_it(tmp_path):
+    (tmp_path / "periods.csv").write_text("Period,Tonnes\n2024 P01,280\n2024 P02,280\n")
+    opening, rest = command("fit", tmp_path / "periods.csv").out.split("\n\n", 1)
+    assert "show 10.00 t/d" in opening
+    assert "four weeks each" in opening
+    assert "four weeks each" not in rest
+
+
+@pytest.mark.parametrize("out", ["rows.csv", "fit.pdf", "."])
+def test_an_output_that_cannot_be_written_is_refused_before_the_records_are_read(tmp_path, out):
+    for name in ("rows.csv", "sources.csv"):
+        (tmp_path / name).write_text("mine")
+    ran = command("fit", tmp_path / "missing.csv", "--out", tmp_path / out)
+    assert ran.code == 2 and "missing.csv" not in ran.err

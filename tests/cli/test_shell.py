@@ -7,15 +7,14 @@ import pytest
 from rich.cells import cell_len
 
 from capplan import load, sensitivity
-from capplan.report.terminal.whatif import show_sensitivity
+from capplan.report.terminal import show
 from tests.support import command, village
 
 MARKUP = "[bold]tip[/oops] :smile:"
 
 
 @pytest.fixture(autouse=True)
-def _in_an_empty_folder_at_80_columns(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def _at_80_columns(monkeypatch):
     monkeypatch.setenv("COLUMNS", "80")
 
 
@@ -31,6 +30,15 @@ def only_tip(name="tip", **cells):
 
 def flags_in(text):
     return [word for line in text.splitlines() if "  --set" in line for word in shlex.split(line)]
+
+
+def test_a_flag_of_one_value_that_is_given_twice_says_which_holds():
+    sets = ["--set", "discount_rate=1%", "--set", "facilities.tip.cost=9"]
+    ran = command("solve", only_tip(), "--out", "first.json", "--out=last.json", *sets)
+    assert ran.err.count("takes one value") == 1
+    assert "--out takes one value, so only the last is used" in ran.err
+    assert [path.name for path in Path().glob("*.json")] == ["last.json"]
+    assert "--port takes one value" in command("app", "--port=1", "--port=2", "--help").err
 
 
 def test_a_plan_exits_0_with_one_document_even_when_it_is_saved_too():
@@ -100,10 +108,10 @@ def test_an_input_given_as_the_output_is_refused_before_the_work():
 
 
 def test_a_result_is_saved_though_the_terminal_has_gone(monkeypatch):
-    def closed(_):
+    def closed(*_, **__):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("capplan.report.terminal.plan.show_plan", closed)
+    monkeypatch.setattr("capplan.report.terminal.show", closed)
     command("solve", only_tip(), "--out", "plan.json")
     assert Path("plan.json").exists()
 
@@ -133,7 +141,7 @@ def test_long_names_and_many_periods_fit_80_columns(name):
         ],
         options=[{"facility": plant, "name": "covered windrows", "size": 3000, "capital": 2e7}],
     )
-    ran = command(name, case)
+    ran = command(name, case, "--details")
     assert ran.code == 0 and "Northern" in ran.out and "…" not in ran.out
     assert max(map(cell_len, ran.out.splitlines())) <= 80
 
@@ -153,7 +161,9 @@ def test_headings_wrap_before_a_name_does_and_a_wrapped_name_is_indented():
     ("name", "capacity"), [("solve", 7), ("solve", 10), ("bounds", 10), ("sensitivity", 10)]
 )
 def test_markup_in_a_name_stays_text(name, capacity):
-    assert MARKUP in " ".join(command(name, only_tip(MARKUP, capacity=capacity)).out.split())
+    assert MARKUP in " ".join(
+        command(name, only_tip(MARKUP, capacity=capacity), "--details").out.split()
+    )
 
 
 def test_many_flows_are_added_up_by_kind_of_origin():
@@ -166,7 +176,9 @@ def test_many_flows_are_added_up_by_kind_of_origin():
         routes=[{"from": f"s{each}", "to": f"h{each}"} for each in names]
         + [{"from": f"h{each}", "to": "tip"} for each in names],
     )
-    assert "(all stations) tip 320 320" in " ".join(command("solve", case).out.split())
+    assert "(all stations) tip other 192 192" in " ".join(
+        command("solve", case, "--details").out.split()
+    )
 
 
 def test_the_flags_offered_for_exporting_a_case_with_curves_work():
@@ -185,7 +197,7 @@ def test_a_dearer_input_is_never_shown_as_a_saving_that_is_only_the_gap(capsys):
     (effect,) = (each for each in found.effects if each.address == "facilities.tip.cost")
     cost = found.base.cost
     noisy = replace(effect, high=replace(effect.high, cost=cost - 3))
-    show_sensitivity(replace(found, base=replace(found.base, bound=cost - 5), effects=(noisy,)))
+    show(replace(found, base=replace(found.base, bound=cost - 5), effects=(noisy,)))
     shown = capsys.readouterr().out
     assert "about 0" in shown and "-$182,500" in shown
 

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 import capplan
-from capplan.audit import breaches
 from capplan.methods.alternatives import branching, directions
-from capplan.methods.alternatives.distance import Ruler, spread
+from capplan.methods.alternatives.distance import Metric, spread
+from capplan.plan.audit import breaches
 from tests.support import builds_of, most_diverse, village
 
 EVERY_WAY = [
@@ -100,7 +100,7 @@ def test_a_band_with_only_two_ends_is_filled_in_between(method):
 
 @pytest.mark.parametrize(("method", "vary"), EVERY_WAY[1:5])
 def test_the_way_for_large_cases_gives_varied_plans_in_the_band(method, vary, monkeypatch):
-    monkeypatch.setattr(directions, "is_large", lambda model: True)
+    monkeypatch.setattr(directions, "has_many_decisions", lambda program: True)
     found = capplan.alternatives(capplan.load("town"), within=0.02, method=method, vary=vary)
     assert len(found.plans) == 5 and found.spread[0] > 0.1
     assert {p.schedule for p in found.plans} <= {p.schedule for p in whole_band("town", 0.02).plans}
@@ -163,6 +163,13 @@ def test_a_list_cut_short_says_so_and_still_varies(monkeypatch):
     assert not any(each.proved for each in found.standings if each.verdict != "choice")
 
 
+def test_a_list_cut_short_comes_near_the_most_diverse_set(monkeypatch):
+    best = most_diverse(whole_band("town", 0.02).plans, 5)
+    monkeypatch.setattr(branching, "MOST_SCHEDULES", 1)
+    found = capplan.alternatives(capplan.load("town"), within=0.02)
+    assert not found.complete and 0.9 <= found.spread[0] / best <= 1 + 1e-9
+
+
 def test_a_required_plant_stays_even_where_it_is_idle():
     case = capplan.load(village(), set=["facilities.compost.cost=60"])
     found = capplan.alternatives(case, require="compost", count=2)
@@ -206,7 +213,7 @@ def test_the_distance_is_a_share_of_the_waste_in_any_unit():
             village(), set=[f"sources.*.generation={10 * scale}", f"options.*.size={3 * scale}"]
         )
         plans = [capplan.solve(case), capplan.solve(case, forbid="compost")]
-        distances.append(spread(Ruler(plans[0].network).positions(plans))[0])
+        distances.append(spread(Metric(plans[0].network).positions(plans))[0])
     assert distances == pytest.approx([0.3, 0.3])
 
 

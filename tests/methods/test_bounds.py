@@ -3,13 +3,12 @@
 import numpy as np
 import pytest
 
-from capplan.audit import breaches
 from capplan.case import load
 from capplan.case.schema import TABLES, columns
-from capplan.columns import MORE_IS_FAVOURABLE
 from capplan.errors import InfeasibleError, InputError
 from capplan.methods.bounds import bounds, steps
 from capplan.methods.solve import solve
+from capplan.plan.audit import breaches
 from tests.support import builds_of, command, every_schedule, random_tables, village
 
 # solve; corners, low; two-step, low; high. Computed apart from capplan, to a gap of 1e-8.
@@ -187,12 +186,12 @@ def test_revenue_that_does_not_cover_the_cost_brings_no_warning():
 
 def test_ctrl_c_in_the_first_step_still_gives_both_ends(monkeypatch):
     def interrupted(network, settings, clock, formulator):
-        plan = optimise(network, settings, clock, formulator)
+        plan = solve_network(network, settings, clock, formulator)
         clock.interrupt()
         return plan
 
-    optimise = steps.optimise
-    monkeypatch.setattr(steps, "optimise", interrupted)
+    solve_network = steps.solve_network
+    monkeypatch.setattr(steps, "solve_network", interrupted)
     assert bounds(load(growing())).low.cost == pytest.approx(182_500)
 
 
@@ -214,10 +213,10 @@ def test_bad_arguments_are_refused_with_a_remedy(arguments, words):
 
 
 def test_the_command_separates_the_builds_and_states_its_guarantee():
-    ran = command("bounds", "huang1997-ranges")
+    ran = command("bounds", "huang1997-ranges", "--details")
     assert ran.code == 0
-    assert ran.out.index("Build in any case") < ran.out.index("Build only if things go badly")
-    assert "170..200" in ran.out and "guarantees" in ran.out
+    assert ran.out.index("in any case") < ran.out.index("only if things go badly")
+    assert "170..200" in ran.out and "every flow is a proper interval" in " ".join(ran.out.split())
 
 
 def test_each_end_of_the_json_is_a_plan_and_warnings_go_to_standard_error():
@@ -250,7 +249,18 @@ def test_more_capacity_on_a_route_is_favourable(method):
     assert found.low.cost == pytest.approx({"corners": 1400, "two-step": 2200}[method])
 
 
-def test_every_column_is_favourable_as_the_manual_says():
+def test_more_is_favourable_in_just_these_columns():
     more = {"revenue", "capacity", "total_capacity", "size", "total", "budget", "max_emissions"}
+    more |= {"coverage", "captured", "capture", "density", "recycled", "energy", "at_most"}
     named = {f"{table}.{name}" for table in TABLES for name in columns(table) if name in more}
-    assert named | {"composition.share"} == MORE_IS_FAVOURABLE
+    favourable = {
+        f"{t}.{name}" for t in TABLES for name in columns(t) if columns(t)[name].favourable
+    }
+    assert favourable == named | {"composition.share", "facilities.max_builds"}
+
+
+def test_the_result_has_the_names_that_all_results_share():
+    result = bounds(load("huang1997-ranges"))
+    assert result.plans == (result.low, result.high) and result.plan is result.high
+    assert result.complete and result.notes == result.warnings
+    assert result.summary.iloc[-1].tolist() == ["total", result.low.cost, result.high.cost]

@@ -3,9 +3,7 @@
 import numpy as np
 import pytest
 
-from capplan.audit import breaches
 from capplan.case import load
-from capplan.clock import Clock
 from capplan.errors import InfeasibleError
 from capplan.methods.bounds import bounds, genetic
 from capplan.methods.bounds.genome import Genome
@@ -14,6 +12,8 @@ from capplan.methods.solve import solve
 from capplan.model.program import Curve
 from capplan.model.solver import Settings
 from capplan.network import Network
+from capplan.plan.audit import breaches
+from capplan.support.clock import Clock
 from tests.support import command, random_case, village
 
 

@@ -2,20 +2,18 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
-from capplan.audit import breaches
 from capplan.case import load
-from capplan.clock import Clock
-from capplan.errors import InfeasibleError, InputError
+from capplan.errors import InputError
 from capplan.methods.hedge import hedge, hedged_plan, search
+from capplan.methods.hedge.extensive import solve_extensive_form
 from capplan.methods.hedge.goal import Found
 from capplan.methods.hedge.samples import draw_sample
-from capplan.methods.hedge.stacked import stack
 from capplan.methods.solve import solve
 from capplan.model.solver import Settings
-from tests.support import builds_of, command, random_tables, village
+from capplan.plan.audit import breaches
+from capplan.support.clock import Clock
+from tests.support import builds_of, command, every_schedule, random_tables, village
 
 WINNER = {("composting", "large", "1"), ("recycling", "large", "1"), ("composting", "small", "2")}
 
@@ -127,35 +125,35 @@ def test_cost_curves_count_in_the_sampled_weeks():
 
 def test_sampled_weeks_keep_the_mean_and_variance_of_the_case():
     optimum = solve(load("huang1997"))
-    [weeks] = draw_sample(optimum, 32, "mean", 3).weeks
-    supply = np.array([week.supply for week in weeks])
-    assert supply.mean(axis=0) == pytest.approx(optimum.network.supply)
+    [[weeks]] = draw_sample(optimum, 32, "mean", 3).weeks
+    supply = np.array([week.supply_with() for week in weeks])
+    assert supply.mean(axis=0) == pytest.approx(optimum.network.supply_with())
     compostable = supply[:, 0, optimum.network.layout.streams.index("compostable"), 0]
     assert compostable.std() == pytest.approx(125 * 0.4 / 12**0.5, rel=0.03)
 
 
-@settings(max_examples=8, derandomize=True, deadline=None)
-@given(st.integers(0, 10_000), st.sampled_from(["mean", "cvar95", "max"]))
-def test_no_sampled_week_is_infeasible_and_the_plan_is_valid_at_the_means(seed, minimize):
+@pytest.mark.parametrize(("seed", "minimize"), [(0, "mean"), (13, "cvar95"), (2, "max")])
+def test_no_sampled_week_is_infeasible_and_the_plan_is_valid_at_the_means(
+    seed, minimize, monkeypatch
+):
     tables = random_tables(seed, tight=True)
+    at_the_means = every_schedule(tables)
     for row in tables["sources"]:
         row["generation"] = [f"{rate * 0.4}..{rate * 1.6}" for rate in row["generation"]]
     tables["facilities"][2] |= {"outage_weeks": 4}
-    try:
-        optimum = solve(load(tables))
-    except InfeasibleError:
-        return
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("capplan.methods.hedge.stacked._VARIABLES", 300)
-        found = stack(optimum, minimize, Settings(), Clock(), seed)
+    optimum = solve(load(tables))
+    monkeypatch.setattr("capplan.methods.hedge.extensive._VARIABLES", 300)
+    found = solve_extensive_form(optimum, minimize, Settings(), Clock(), seed)
     assert found.complete
-    assert found.plan is None or not breaches(found.plan)
+    assert not breaches(found.plan)
+    assert builds_of(found.plan) != builds_of(optimum)
+    assert found.plan.cost == pytest.approx(at_the_means[builds_of(found.plan)])
 
 
 def test_a_candidate_that_fresh_runs_find_worse_is_not_recommended(monkeypatch):
     case = load(one_plant("900..1100", [1000, 3000], 20))
     worse = solve(case, require="plant>3000")
-    monkeypatch.setattr(search, "stack", lambda *_: Found(worse, True, 1, 1))
+    monkeypatch.setattr(search, "solve_extensive_form", lambda *_: Found(worse, True, 1, 1))
     result = hedge(case, runs=200)
     assert result.plan is result.baseline
     assert result.saving.high < 0

@@ -8,7 +8,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from capplan.audit import breaches
 from capplan.case import load
 from capplan.errors import InfeasibleError
 from capplan.methods.hedge import genetic, hedge
@@ -16,7 +15,8 @@ from capplan.methods.hedge.breeding import Breeder
 from capplan.methods.hedge.goal import Goal
 from capplan.methods.simulate import simulate
 from capplan.methods.solve import solve
-from capplan.progress import listening
+from capplan.plan.audit import breaches
+from capplan.support.progress import listening
 from tests.support import command, random_case
 
 

@@ -80,5 +80,5 @@ def test_a_period_with_no_waste_shows_no_diversion():
 def test_a_token_price_of_unserved_waste_is_called_so(tmp_path):
     tables = village() | {"facilities": [{"name": "tip", "cost": 0}], "options": []}
     capplan.convert(capplan.load(tables), file := tmp_path / "free.yaml")
-    said = " ".join(command("simulate", file, "--runs", 1).out.split())
+    said = " ".join(command("simulate", file, "--runs", 1, "--details").out.split())
     assert "$2.00 a tonne, a token price" in said

@@ -195,7 +195,7 @@ def test_ctrl_c_keeps_what_is_done_and_says_what_is_not(monkeypatch):
 
 
 def test_the_command_names_what_changes_the_builds_and_prices_the_limits():
-    ran = command("sensitivity", "huang1997", "--workers", 1)
+    ran = command("sensitivity", "huang1997", "--workers", 1, "--details")
     assert "Waste from city 20% higher: adds composting (small) in period 2" in ran.out
     assert f"${(90 - 45) * DAYS:,}" in ran.out
     assert "Not finished" not in ran.out

@@ -1,4 +1,5 @@
 import json
+import sys
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 
@@ -6,14 +7,14 @@ import numpy as np
 import pytest
 
 from capplan.case import load
-from capplan.clock import Clock
 from capplan.errors import InfeasibleError, InputError
 from capplan.methods.simulate import simulate, stress
 from capplan.methods.simulate.evaluate import evaluate, routed
 from capplan.methods.simulate.futures import unserved_price
 from capplan.methods.solve import solve
 from capplan.network import Network
-from capplan.progress import listening
+from capplan.support.clock import Clock
+from capplan.support.progress import listening
 from tests.support import command, village
 
 LARGE = [{"facility": name, "option": "large", "period": 1} for name in ("composting", "recycling")]
@@ -99,6 +100,29 @@ def test_an_expired_clock_keeps_whole_blocks_and_says_how_many_runs():
     stopped = stress([plan], runs=5000, clock=clock, workers=1)
     assert (stopped.runs, stopped.runs_asked) == (500, 5000)
     assert (stopped.costs == stress([plan], runs=500).costs).all()
+
+
+def test_plans_in_tasks_of_their_own_give_the_same_results_and_stop_together(monkeypatch):
+    case = load(VARYING)
+    plans = [solve(case, plan={"builds": builds}) for builds in (HEAP, [])]
+    together = stress(plans, runs=1100, workers=1)
+    assert len(together._job.tasks) == 3
+    monkeypatch.setattr(sys.modules[evaluate.__module__], "_WORK_PER_TASK", 1)
+    apart = stress(plans, runs=1100, workers=1)
+    assert len(apart._job.tasks) == 6
+    assert apart.to_dict() == together.to_dict()
+    stopped = stress(plans, runs=1100, workers=1, clock=Clock(1e-9))
+    assert (stopped.costs == together.costs[:, :500]).all()
+
+
+def test_a_short_time_limit_makes_smaller_blocks_of_the_same_futures(monkeypatch):
+    case = load(VARYING)
+    whole = simulate(case, runs=620, workers=1)
+    monkeypatch.setattr(sys.modules[evaluate.__module__], "_WORK_PER_SECOND", 15)
+    cut = simulate(case, runs=620, workers=1, time_limit=1000)
+    assert (whole._job.block_runs, cut._job.block_runs) == (500, 125)
+    assert cut.costs == pytest.approx(whole.costs, rel=1e-9)
+    assert simulate(case, whole.plans, runs=10**7, workers=1, time_limit=0.2).runs < 10**7
 
 
 def test_ctrl_c_keeps_the_runs_that_are_done():
@@ -200,12 +224,15 @@ def test_the_command_prints_the_same_figures_as_json_and_in_words(tmp_path):
         files += ["--plan", tmp_path / f"{name}.json"]
         files[-1].write_text(json.dumps({"builds": builds}))
     arguments = "simulate", "huang1997", *files, "--runs", 200, "--threshold", "recyclable=1500"
-    document, text = command(*arguments, "--json").json, " ".join(command(*arguments).out.split())
+    document, text = (
+        command(*arguments, "--json").json,
+        " ".join(command(*arguments, "--details").out.split()),
+    )
     assert (document["runs"], document["seed"]) == (200, 1)
     first = document["results"][0]
     assert first["plan"]["cost"] == pytest.approx(164_905_000) and first["unserved"] == 0
     assert f"${first['cost']['cvar95'] / 1e6:.2f} million" in text
-    assert "Plan 2 has the least mean cost" in text and "[b]second.json" in text
+    assert "Plan 2 has the lowest average cost" in text and "[b]second.json" in text
     assert "$240.00 a tonne, twice the dearest path" in text
 
 

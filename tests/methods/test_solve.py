@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import capplan
-from tests.support import builds_of, every_schedule, random_tables, village
+from tests.support import builds_of, command, every_schedule, random_tables, village
 
 HUANG_BEST = {("composting", "large", "1"), ("recycling", "large", "1")}
 
@@ -236,3 +236,20 @@ def test_the_exported_model_has_the_same_optimum_in_another_program(tmp_path, he
     assert model.import_from_mps_file(str(tmp_path / "model.mps"))
     solver.solve(model)
     assert solver.objective_value == pytest.approx(cost, rel=1e-10)
+
+
+@pytest.mark.parametrize(
+    ("option", "words"),
+    [
+        ({"size": 4, "life": 3}, "serves 5 years on a life of 3 years"),
+        ({"size": 4, "lead": 0.5}, "opens after 2 years on a lead of 0.5 years"),
+        ({"total": 7300, "life": 20}, "75% of its capital back as salvage even when full"),
+    ],
+)
+def test_what_flatters_or_hampers_a_build_stands_beside_the_cost(option, words, tmp_path):
+    tables = village(options=[{"facility": "compost", "name": "heap", "capital": 50_000} | option])
+    capplan.convert(capplan.load(tables), file := tmp_path / "case.yaml")
+    (caveat,) = command("solve", file, "--json").json["caveats"]
+    assert words in caveat
+    assert words in " ".join(command("solve", file).out.partition("What to build")[0].split())
+    assert capplan.solve(capplan.load(tables), forbid="compost").caveats == ()

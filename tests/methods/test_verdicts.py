@@ -4,7 +4,6 @@ import pytest
 
 import capplan
 from capplan.methods.alternatives import branching
-from capplan.prose import without_flags
 from capplan.report.page import page
 from tests.report.support import Page
 from tests.support import builds_of, command, village
@@ -58,18 +57,6 @@ def test_the_page_keeps_the_facts_of_a_note_and_leaves_out_its_flags(monkeypatch
     found = capplan.alternatives(two_heaps(), within=0.02, count=None)
     assert "--time-limit" in " ".join(found.notes)
     assert "The list is incomplete" in page(found) and "--time-limit" not in page(found)
-
-
-@pytest.mark.parametrize(
-    ("text", "kept"),
-    [
-        ("It cost $1.5 million. More --runs may tell.", "It cost $1.5 million."),
-        ("It may cost less: see --method corners. So.", "It may cost less. So."),
-        ("North--east -- the tip: full.", "North--east -- the tip: full."),
-    ],
-)
-def test_only_the_words_about_a_flag_are_left_out(text, kept):
-    assert without_flags(text) == kept
 
 
 def test_a_count_that_the_targets_cannot_give_is_refused():

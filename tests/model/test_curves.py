@@ -10,16 +10,16 @@ from hypothesis import strategies as st
 from scipy.optimize import brentq, minimize_scalar
 
 from capplan.case import load
-from capplan.clock import Clock
 from capplan.errors import CapplanError, InfeasibleError
 from capplan.methods.solve import solve
 from capplan.model import curves, mathopt
-from capplan.model.chords import Chords
-from capplan.model.curves import feasible_ranges, minimise_curved
+from capplan.model.curves import feasible_ranges, solve_curved
 from capplan.model.formulation import formulate
+from capplan.model.piecewise import PiecewiseBound
 from capplan.model.program import Curve, Program
-from capplan.model.solver import Settings, minimise
+from capplan.model.solver import Settings, solve_program
 from capplan.network import Network
+from capplan.support.clock import Clock
 
 seeds = st.integers(0, 2**32 - 1)
 JIN = 341_459_285
@@ -194,7 +194,7 @@ def test_a_cap_on_cost_holds_on_the_true_curve(law, limit):
     model = formulate(Network.of(load(tables)))
     model.program.cap_objective(limit)
     model.program.cost[model.flows.intake[0]] = -1.0
-    found = minimise(model.program, Settings(), Clock())
+    found = solve_program(model.program, Settings(), Clock())
     assert found.status == "optimal"
     assert -found.objective == pytest.approx(rate, rel=1e-5)
     assert -found.bound >= rate * (1 - 1e-9)
@@ -205,7 +205,7 @@ def test_a_cap_on_cost_holds_on_the_true_curve(law, limit):
 def test_a_cap_is_feasible_only_above_the_true_optimum(share, status):
     program = formulate(Network.of(load("jin2017"))).program
     program.cap_objective(JIN * share)
-    assert minimise(program, Settings(), Clock()).status == status
+    assert solve_program(program, Settings(), Clock()).status == status
 
 
 @pytest.mark.parametrize("how", ["time limit", "ctrl-c"])
@@ -217,9 +217,9 @@ def test_a_search_cut_short_keeps_its_best_plan_and_a_true_bound(how):
             if how == "ctrl-c":
                 raise KeyboardInterrupt
             clock = clock.part(0)
-        return minimise(program, Settings(gap=gap), clock, start)
+        return solve_program(program, Settings(gap=gap), clock, start)
 
-    found = minimise_curved(model.program, cut_short, 1e-4, Clock())
+    found = solve_curved(model.program, cut_short, 1e-4, Clock())
     assert found.status == "stopped"
     assert found.bound < JIN * (1 - 1e-4) and found.objective >= JIN
     assert model.plan(found.values).cost == pytest.approx(found.objective)
@@ -239,13 +239,13 @@ def test_pieces_lie_below_their_curve_and_touch_it_where_refined(cost, power, to
     program = Program()
     program.add_variables([100.0])
     program.curves = [curve]
-    chords = Chords(program)
+    pieces = PiecewiseBound(program)
     for rate in touched:
-        chords.refine(np.array([rate]))
-    chords.spread(1.0)
-    straight = chords.straightened()
+        pieces.refine(np.array([rate]))
+    pieces.spread(1.0)
+    straight = pieces.straightened()
     for rate in [*np.linspace(0, 100, 41), *touched]:
-        values = chords.lifted(np.array([rate]))
+        values = pieces.lifted(np.array([rate]))
         assert np.all(straight.activity(values) >= straight.row_lower - 1e-9)
         assert np.all(straight.activity(values) <= straight.row_upper + 1e-9)
         assert straight.objective(values) <= curve.at(rate) + 1e-7

@@ -5,15 +5,16 @@ import numpy as np
 import pytest
 
 from capplan.case import load
-from capplan.clock import Clock
 from capplan.errors import InfeasibleError
 from capplan.methods.solve import solve
 from capplan.model.formulation import formulate
 from capplan.model.infeasibility import explain
-from capplan.model.infeasibility.diving import least
-from capplan.model.infeasibility.limits import KINDS, limits_of
-from capplan.model.solver import Settings, minimise
+from capplan.model.infeasibility.cells import GENERATION, cells_of
+from capplan.model.infeasibility.diving import solve_by_diving
+from capplan.model.solver import Settings, solve_program
 from capplan.network import Network
+from capplan.network.limits import LIMITS
+from capplan.support.clock import Clock
 from tests.support import command, random_case, random_tables, village
 
 
@@ -30,14 +31,15 @@ def amounts(error):
 def feasible(network):
     program = formulate(network).program
     program.clear_objective()
-    return minimise(program, Settings(), Clock()).values is not None
+    return solve_program(program, Settings(), Clock()).values is not None
 
 
 def moved(network, changes):
     """Each cell eased by an amount in every period, as a user would do it."""
     for address, amount in changes.items():
         table, key, column = address.split(".")
-        field, way, _ = KINDS[f"{table}.{column}"]
+        limit = LIMITS.get(f"{table}.{column}", GENERATION)
+        field, way = limit.field, limit.easier
         values = getattr(network, field).copy()
         row = [row.key for row in getattr(network.case, table)].index(key)
         values[row] = np.maximum(values[row] + way * amount, 0)
@@ -117,10 +119,31 @@ def harder(seed):
     return load(tables)
 
 
+def unkept_policies():
+    """A recycling target, and a rule of each kind, that the sorter cannot serve."""
+    for recycling, rule in (
+        (0.9, {"at_most": 1}),
+        (0.2, {"at_most": 0}),
+        (0, {"at_least": 2}),
+    ):
+        yield load(
+            {
+                "periods": [{"name": 2030, "years": 1, "recycling": recycling}],
+                "sources": [{"name": "town", "generation": 10}],
+                "facilities": [
+                    {"name": "tip", "kind": "landfill", "cost": 10},
+                    {"name": "sorter", "cost": 50, "recycled": 0.8},
+                ],
+                "options": [{"facility": "sorter", "name": "line", "size": 5, "capital": 100}],
+                "rules": [{"name": "sort", "of": "sorter"} | rule],
+            }
+        )
+
+
 def test_every_suggestion_works_and_slightly_less_does_not():
     cases = [random_case(seed, tight=True) for seed in range(30)]
     kinds, sets = set(), 0
-    for case in cases + [harder(seed) for seed in range(14)]:
+    for case in [*cases, *map(harder, range(14)), *unkept_policies()]:
         if feasible(network := Network.of(case)):
             continue
         found = explain(network, Settings(), Clock()).shortfalls
@@ -131,10 +154,11 @@ def test_every_suggestion_works_and_slightly_less_does_not():
             exact = {each.address: each.amount for each in group}
             assert feasible(moved(network, exact))
             for address, amount in exact.items():
-                less = amount - 1 if address.endswith("max_builds") else amount * 0.99
+                is_count = address.endswith(("max_builds", "at_least", "at_most"))
+                less = amount - 1 if is_count else amount * 0.99
                 assert not feasible(moved(network, exact | {address: less}))
                 kinds.add(".".join(address.split(".")[::2]))
-    assert kinds == set(KINDS) - {"sources.generation", "routes.capacity"}
+    assert kinds == set(LIMITS) - {"routes.capacity"}
     assert sets >= 3
 
 
@@ -144,7 +168,7 @@ def test_no_single_change_is_missed_and_no_smaller_set_exists():
         if feasible(network := Network.of(random_case(seed, tight=True))):
             continue
         error = explain(network, Settings(), Clock())
-        addresses = [limit.address for limit in limits_of(formulate(network))]
+        addresses = [limit.address for limit in cells_of(formulate(network))]
         if not error.shortfalls[0].alone:
             fewer = itertools.combinations(addresses, len(error.shortfalls) - 1)
             tries = list(itertools.islice(fewer, 60))
@@ -294,8 +318,8 @@ def test_an_interrupted_explanation_claims_nothing_that_it_did_not_prove():
 
 def test_an_amount_that_is_not_proved_least_says_so(monkeypatch):
     def cut_short(*arguments):
-        found = least(*arguments)
+        found = solve_by_diving(*arguments)
         return found if found.values is None else replace(found, status="stopped")
 
-    monkeypatch.setattr("capplan.model.infeasibility.remedies.least", cut_short)
+    monkeypatch.setattr("capplan.model.infeasibility.remedies.solve_by_diving", cut_short)
     assert all("less may do" in each.message for each in why(load(tip(capacity=6))).shortfalls)

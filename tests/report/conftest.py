@@ -6,6 +6,7 @@ import capplan
 from tests.report.support import PLANT, awkward
 
 KINDS = ("study", "solve", "alternatives", "simulate", "bounds", "hedge", "compare", "sensitivity")
+KINDS += ("frontier", "strategies")
 
 
 @pytest.fixture(scope="session")
@@ -14,7 +15,7 @@ def results(tmp_path_factory):
     case = capplan.load(awkward())
     quick = {"runs": 60, "workers": 1}
     arguments = {"study": quick, "simulate": quick, "hedge": quick, "alternatives": {"within": 0.5}}
-    arguments |= {"compare": {"workers": 1}, "sensitivity": {"workers": 1}}
+    arguments |= {kind: {"workers": 1} for kind in KINDS[-4:]}
     found = {kind: getattr(capplan, kind)(case, **arguments.get(kind, {})) for kind in KINDS}
 
     history = tmp_path_factory.mktemp("records") / "history.csv"
@@ -28,3 +29,8 @@ def results(tmp_path_factory):
 @pytest.fixture(params=[*KINDS, "fit"])
 def result(request, results):
     return results[request.param]
+
+
+@pytest.fixture(scope="session")
+def riverbend():
+    return capplan.solve(capplan.load("riverbend"))

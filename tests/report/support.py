@@ -74,5 +74,13 @@ class Page(HTMLParser):
             self.text[self._section] += " ".join(data.split()) + " "
 
 
+def strings(value):
+    if isinstance(value, dict | list):
+        for each in value.values() if isinstance(value, dict) else value:
+            yield from strings(each)
+    elif isinstance(value, str):
+        yield value
+
+
 def _refuse(constant):
     raise ValueError(f"a browser cannot read {constant}")

@@ -66,13 +66,18 @@ def millions(cost):
 
 def test_the_opening_and_the_risks_agree_with_the_json(study):
     page, found = study
-    assert " ".join(page.inner_text(".answer").split()) == found["recommendation"]
+    said = page.locator(".headline, .briefing dd").all_inner_texts()
+    assert " ".join(said) == found["recommendation"]
+    assert page.locator(".briefing dt").all_inner_texts() == list(found["briefing"])
+    assert page.locator("#drivers").count() == 0  # only the weeks vary
     outcomes = found["simulation"]["results"]
     assert page.locator(".figures b").all_inner_texts()[:2] == [
         millions(found["plan"]["cost"]),
         millions(outcomes[found["recommended"] - 1]["cost"]["mean"]),
     ]
-    for row, outcome in zip(page.locator("#risk tbody tr").all(), outcomes, strict=True):
+    for row, outcome in zip(
+        page.locator("#risk table").first.locator("tbody tr").all(), outcomes, strict=True
+    ):
         cells = [text.splitlines()[0] for text in row.locator("td").all_inner_texts()]
         costs = (outcome["plan"]["cost"], outcome["cost"]["mean"], outcome["cost"]["p95"])
         assert [cells[1], cells[2], cells[4]] == [*map(millions, costs)]
@@ -84,11 +89,12 @@ def test_the_opening_and_the_risks_agree_with_the_json(study):
 
 def test_the_controls_show_the_plan_and_period_chosen_in_every_section(study):
     page, found = study
-    assert page.locator("#flows select[name=plan]").input_value() == (
-        f"Plan {found['recommended']} (recommended)"
+    chosen = found["candidates"][found["recommended"] - 1]
+    assert page.locator("#flows select[name=plan]").first.input_value() == (
+        f"Plan {chosen['plan']}: {chosen['name']} (recommended)"
     )
     for number, period in ((4, "2"), (1, "3")):
-        page.select_option("#flows select[name=plan]", f"Plan {number}")
+        page.select_option("#flows select[name=plan]", index=number - 1)
         page.select_option("#weeks select[name=period]", period)
         plan = found["simulation"]["results"][number - 1]["plan"]
         (sankey,) = traces(page, "Flows (t/d)")
@@ -128,10 +134,22 @@ def test_it_fits_a_phone_and_a_sheet_of_paper(study):
     assert max(widths) == 680 < max(chart_widths(page))
 
 
+def test_the_briefing_has_the_first_printed_page_to_itself(study):
+    page, found = study
+    page.set_viewport_size({"width": 680, "height": 800})
+    page.emulate_media(media="print")
+    briefing = page.locator("#opening")
+    assert briefing.locator(".briefing dt").all_inner_texts() == list(found["briefing"])
+    assert briefing.evaluate("it => getComputedStyle(it).breakAfter") == "page"
+    assert briefing.bounding_box()["height"] < 900  # within the margins of Letter and of A4
+    page.emulate_media(media="screen")
+    page.set_viewport_size({"width": 1280, "height": 800})
+
+
 def test_names_that_look_like_markup_are_drawn_as_typed(browser, results, tmp_path):
     (path,) = results["study"].save(tmp_path / "report.html")
     with opened(browser, path) as page:
-        assert page.title() == "</title><h1>Tom & Jerry: recommendation"
+        assert page.title() == "</title><h1>Tom & Jerry: briefing"
         assert page.locator("main img, main a, main u, main s").count() == 0
         assert page.locator("#costs .ytitle:visible").text_content() == "Cost (<u>%{x} thousand)"
         assert page.locator("#costs .xtick:visible").all_text_contents() == [PERIOD, "2030"]

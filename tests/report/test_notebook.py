@@ -7,7 +7,7 @@ from tests.support import village
 def test_a_cell_is_small_and_makes_no_markup_of_a_name(result):
     cell = result._repr_html_()
     assert len(cell) < 20_000
-    assert "<table" in cell
+    assert "&lt;" in cell
     assert not re.search("<(img|script|u|s|br|h1|a)[ >]", cell)
 
 

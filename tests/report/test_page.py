@@ -7,22 +7,14 @@ import numpy as np
 import pytest
 
 import capplan
-from capplan.layout import Layout
+from capplan.network.layout import Layout
 from capplan.report.colours import facility_colours
-from tests.report.support import PLANT, Page, with_places
+from tests.report.support import PLANT, Page, strings, with_places
 from tests.support import random_case, village
 
 
 def solved(tables):
     return capplan.solve(capplan.load(tables))
-
-
-def strings(value):
-    if isinstance(value, dict | list):
-        for each in value.values() if isinstance(value, dict) else value:
-            yield from strings(each)
-    elif isinstance(value, str):
-        yield value
 
 
 def test_names_stay_text_in_the_page_and_in_every_chart(result):
@@ -50,15 +42,15 @@ def test_saving_again_replaces_the_files_without_force(results, tmp_path):
 
 def test_a_full_study_has_every_section(results):
     assert list(Page(results["study"]).text) == [
-        *("opening", "schedule", "capacity", "flows", "map", "costs", "environment"),
-        *("alternatives", "risk", "weeks", "drivers", "basis"),
+        *("opening", "need", "schedule", "accounts", "alternatives", "risk", "drivers"),
+        *("decisions", "capacity", "flows", "map", "costs", "environment", "weeks", "basis"),
     ]
 
 
 def test_a_section_with_nothing_to_say_is_left_out():
     tables = village(facilities=[{"name": "burner", "cost": 5}], options=[])
     page = Page(capplan.study(capplan.load(tables), runs=2, workers=1))
-    assert list(page.text) == ["opening", "capacity", "flows", "costs", "alternatives", "basis"]
+    assert " ".join(page.text) == "opening accounts alternatives capacity flows costs basis"
 
 
 def test_a_study_cut_short_says_what_is_not_known(results):

@@ -4,15 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from capplan.methods.simulate.futures import sample_misfortune
-from capplan.methods.simulate.staging import Stage
+from capplan.methods.simulate.futures import sample_quantiles
+from capplan.methods.simulate.inputs import Inputs, payments
 from sim.engine import Block, run_block
 from sim.operator import POLICIES
 
 
 @dataclass
 class Weeks:
-    """Rates, [..., week, run], taken from the arcs alone and not from any meter."""
+    """Rates, [..., week, run], taken from the arcs alone and not from any resource."""
 
     future: object
     period: np.ndarray
@@ -28,32 +28,36 @@ class Weeks:
 
 def watch(plan, runs=1, seed=0, policy="adaptive"):
     network, layout = plan.network, plan.network.layout
-    stage, random, years = Stage(network), np.random.default_rng(seed), []
-    system, first = stage.system, len(layout.sources)
+    inputs, random, years = Inputs(network), np.random.default_rng(seed), []
+    system, first = inputs.system, len(layout.sources)
 
     class Watched(POLICIES[policy]):
         def operate(self, year, waste, working):
             super().operate(year, waste, working)
+            supply = self.flows.waste.supply.weeks()
             nothing, facilities = np.zeros(self.flows.shape), range(system.facilities)
             arcs = [self.flows.on(a) if on else nothing for a, on in enumerate(self.flows.carrying)]
             capacity = [self.capacity.get(each, np.inf) + nothing for each in facilities]
             waiting = [self.waiting.get(each, nothing) for each in facilities]
-            years.append([np.array(each) for each in (waste.supply, arcs, capacity, waiting)])
+            years.append([np.array(each) for each in (supply, arcs, capacity, waiting)])
 
-    future = network.drawn(sample_misfortune(network, runs, random))
+    future = network.drawn(sample_quantiles(network, runs, random))
     block = Block(
-        system, stage.calendar, stage.variation, stage.conditions(future), 0, runs, random
+        system, inputs.calendar, inputs.variation, inputs.conditions(future), 0, runs, random
     )
-    choices = plan.ordered, plan.rates
-    operator = Watched(stage.strategy(*choices), stage.works(future, *choices), runs)
+    choices = plan.ordered, plan.rates, network.forbidden
+    works, paid = inputs.works(future, *choices), payments(future, plan.ordered)
+    operator = Watched(inputs.operating_plan(*choices), works, paid, runs)
     (tally,), _ = run_block(block, [operator], None)
-    at_piles, arcs, capacity, waiting = (np.hstack(each) for each in zip(*years, strict=True))
+    at_vertices, arcs, capacity, waiting = (np.hstack(each) for each in zip(*years, strict=True))
 
-    node = np.concatenate([system.supply_source, first + system.pile_facility[len(at_piles) :]])
+    node = np.concatenate(
+        [system.supply_source, first + system.vertex_facility[len(at_vertices) :]]
+    )
     supply = np.zeros((first, len(layout.streams), *arcs.shape[1:]))
-    supply[system.supply_source, system.pile_stream[: len(at_piles)]] = at_piles
+    supply[system.supply_source, system.vertex_stream[: len(at_vertices)]] = at_vertices
     unserved = np.zeros((*layout.leaves.shape, *arcs.shape[1:]))
-    unserved[node, system.pile_stream] = arcs[len(plan.rates) :]
+    unserved[node, system.vertex_stream] = arcs[len(plan.rates) :]
     period, length, worth = [], [], []
     for index, (start, count) in enumerate(zip(layout.starts, layout.years, strict=True)):
         days = np.arange(365 * start, 365 * (start + count))

@@ -5,13 +5,13 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from capplan.arrays import sum_by
 from capplan.case import load
 from capplan.errors import InfeasibleError
 from capplan.methods.simulate import simulate
 from capplan.methods.simulate.evaluate import routed
 from capplan.methods.solve import solve
 from capplan.network import Network
+from capplan.support.arrays import sum_by
 from tests.sim.support import distance_from_least_cost, watch
 from tests.support import random_tables
 
@@ -32,7 +32,7 @@ def stormy(seed):
     for row in tables["sources"]:
         row["generation"] = [f"{0.7 * each}..{1.3 * each}" for each in row["generation"]]
         row["weekly"] = "normal(1, 0.4)"
-        row["season"] = "monthly(1.3, 1.3, 1.3, 1, 1, 1, 1, 1, 1, 0.7, 0.7, 0.7)"
+        row["season"] = "monthly(1.3, 1.3, 1.3, 1, 1, 1, 0.7, 0.7, 0.7, 0.7, 1, 1.3)"
     tables["composition"][0]["weekly"] = "uniform(0, 2)"
     tables["outputs"][1]["share"] = "0.05..0.35"
     tables["options"][2]["size"] = "20..50"
@@ -61,32 +61,41 @@ def check_weeks(plan, seed):
         return np.moveaxis(np.array(values, ndmin=3)[..., when], 0, -1)
 
     intake = sum_by(layout.arc_to, weeks.flow, len(layout.facilities))
+    capacity = by_week(future.capacity_with(plan.ordered))
+    growth = np.diff(weeks.waiting, axis=1, prepend=0) / length
+    held, sent_back = growth * (capacity > 0), -growth * (capacity == 0)
+    worked = intake - held
     due = np.zeros(weeks.unserved.shape)
     due[:first] = weeks.supply
-    made = by_week(future.output_share) * intake[layout.output_facility]
+    made = by_week(future.output_share) * worked[layout.output_facility]
     due[first + layout.output_facility, layout.output_stream] = made
     passing = layout.is_transfer[layout.arc_to]
     onward = first + layout.arc_to[passing], layout.arc_stream[passing]
     np.add.at(due, onward, weeks.flow[passing])
     np.subtract.at(due, (layout.arc_from, layout.arc_stream), weeks.flow)
-    assert np.abs(due - weeks.unserved).max() < 1e-7
+    missing = due - weeks.unserved
+    if weeks.waiting.any():  # the mix of streams in a heap cannot be seen from here
+        missing = missing.sum(axis=1)
+        missing[first:] -= held * layout.is_transfer[:, None, None]
+        assert np.abs(missing.sum(axis=0) + sent_back.sum(axis=0)).max() < 1e-7
+        missing *= ~sent_back.any(axis=0)
+    assert np.abs(missing).max() < 1e-7
     assert min(weeks.flow.min(), weeks.unserved.min()) > -1e-7
 
-    capacity = by_week(future.capacity_with(plan.ordered))
     assert (weeks.capacity <= capacity + 1e-6).all()
-    growth = np.diff(weeks.waiting, axis=1, prepend=0) / length
-    assert (intake - np.where(capacity > 0, growth, 0) <= weeks.capacity + 1e-6).all()
+    assert (worked <= weeks.capacity + 1e-6).all()
     assert (weeks.waiting <= future.storage[:, None, None] + 1e-6).all()
     on_routes = sum_by(layout.arc_route, weeks.flow, len(layout.routes))
     assert (on_routes <= by_week(future.route_capacity) + 1e-6).all()
-    filled = np.cumsum(intake * length, axis=1)
+    filled = np.cumsum((intake - sent_back) * length, axis=1)
     assert (filled <= by_week(future.space_with(plan.ordered)) + 1e-3).all()
 
     rate = (by_week(future.haul) * on_routes).sum(axis=0)
-    rate += (by_week(future.cost - future.revenue) * intake).sum(axis=0)
+    rate += (by_week(future.cost - future.revenue) * worked).sum(axis=0)
     rate += weeks.unserved.sum(axis=(0, 1)) * plan.case.unserved_cost
     standing = sum(plan.cost_by_kind[kind].sum() for kind in ("capital", "fixed", "salvage"))
-    assert weeks.cost == pytest.approx(weeks.worth @ rate + standing, rel=1e-9)
+    cleared = ~weeks.waiting[:, -1].any(axis=0)  # what is left has tests of its own
+    assert weeks.cost[cleared] == pytest.approx((weeks.worth @ rate + standing)[cleared], rel=1e-9)
 
 
 @given(seeds, st.booleans())

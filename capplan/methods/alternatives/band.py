@@ -4,14 +4,17 @@ from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
 
-from capplan.arrays import Flags, Floats
-from capplan.clock import Clock
-from capplan.methods.alternatives.distance import Ruler
+from capplan.methods.alternatives.distance import Metric
 from capplan.model.choices import Choices
 from capplan.model.formulation import Model
 from capplan.model.mathopt import Relaxation
-from capplan.model.solver import Settings, minimise
+from capplan.model.proof import certified
+from capplan.model.solver import Settings, solve_program
+from capplan.network.activity import Activity
 from capplan.plan import Plan
+from capplan.plan.audit import decision_breaches
+from capplan.support.arrays import Flags, Floats
+from capplan.support.clock import Clock
 
 
 def ceiling(cost: float, within: float) -> float:
@@ -20,7 +23,7 @@ def ceiling(cost: float, within: float) -> float:
 
 
 class Band:
-    """Give `within` or `limit`. Every method adds to the same band what it finds."""
+    """The plans found `within` a share of the optimum, or up to `limit`, by any method."""
 
     def __init__(
         self,
@@ -32,12 +35,14 @@ class Band:
     ) -> None:
         self.model = model = choices.formulate(optimum.network)
         self.required = choices.required(model.network.layout)
-        self.settings, self.ruler = settings, Ruler(model.network)
-        self.optimum = self._solved = replace(optimum, condition=str(choices))
+        self.settings, self.metric = settings, Metric(model.network)
+        self.optimum = self._solved = optimum
         self._within, self._limit = within, limit
         self._cheapest: dict[bytes, Plan | None] = {optimum.ordered.tobytes(): self.optimum}
         # Whether `schedules` is known to hold every schedule in the band.
         self.complete = not model.program.upper[model.orders].any()
+        # Groups of decisions, of each of which every plan in the band is known to make one.
+        self.needed: list[set[int]] = []
 
     @property
     def limit(self) -> float:
@@ -47,15 +52,12 @@ class Band:
     @property
     def cutoff(self) -> float:
         """The limit, with room for rounding, so that a plan exactly on it is in."""
-        return self.limit + 1e-9 * max(abs(self.limit), 1.0)
+        return self.limit + self._solved.rounding
 
     @property
     def schedules(self) -> list[Plan]:
         """Each known schedule at its cheapest flows: the optimum, then by cost."""
-        cutoff = self.cutoff
-        return self.in_order(
-            plan for plan in self._cheapest.values() if plan and plan.cost <= cutoff
-        )
+        return self.inside(filter(None, self._cheapest.values()))
 
     @property
     def in_use(self) -> list[Plan]:
@@ -64,8 +66,19 @@ class Band:
             plan for plan in self.schedules if plan is self.optimum or self._leaner(plan) is None
         ]
 
-    def in_order(self, plans: Iterable[Plan]) -> list[Plan]:
-        return sorted(plans, key=lambda plan: (plan is not self.optimum, plan.cost, plan.schedule))
+    def close(self, clock: Clock, tried: Iterable[Flags] = ()) -> None:
+        """A search has run out of schedules, but for those `tried`. That alone makes it complete.
+
+        Ctrl-C can strike between any two steps, so after one no search's word is taken.
+        """
+        priced = all(ordered.tobytes() in self._cheapest for ordered in tried)
+        self.complete |= priced and not clock.interrupted
+
+    def inside(self, plans: Iterable[Plan]) -> list[Plan]:
+        """Those that are in the band: the optimum, then by cost."""
+        cutoff = self.cutoff
+        kept = (plan for plan in plans if plan.cost <= cutoff)
+        return sorted(kept, key=lambda plan: (plan is not self.optimum, plan.cost, plan.schedule))
 
     def capped(self, limit: float | None = None) -> Model:
         """The model with its cost held to the limit, and no objective."""
@@ -91,9 +104,8 @@ class Band:
             if (ordered > model.program.upper[model.orders]).any():
                 return None
             if model.program.curves:
-                program = model.program.copy()
-                program.fix(model.orders, ordered)
-                found = minimise(program, self.settings, clock)
+                program = model.program.fixed(model.orders, ordered)
+                found = solve_program(program, self.settings, clock)
             else:
                 chosen = ordered.ravel().astype(float)
                 found = self._flows.solve(model.orders.ravel(), chosen, chosen)
@@ -113,7 +125,9 @@ class Band:
         for option in plan.idle:
             fewer = plan.ordered.copy()
             fewer[option] = False
-            if all(fewer[group].any() for group in self.required):
+            broken = decision_breaches(Activity.without_flows(plan.network, fewer))
+            wanted = bool(plan.case.rules) and any(broken)
+            if not wanted and all(fewer[group].any() for group in self.required):
                 return fewer
         return None
 
@@ -121,7 +135,7 @@ class Band:
         """The optimum, with all that is known by now about cheaper plans."""
         best = replace(self._solved, ordered=self.optimum.ordered, rates=self.optimum.rates)
         exact = self.complete and not self.model.program.curves
-        return replace(best, status="optimal", bound=best.cost) if exact else best
+        return certified(best, best.cost if exact else best.bound, self.settings.gap)
 
     @cached_property
     def _flows(self) -> Relaxation:

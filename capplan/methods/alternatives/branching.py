@@ -2,89 +2,101 @@
 
 import heapq
 import itertools
-from collections.abc import Iterator
+import math
+from functools import partial
 
 import numpy as np
 
-from capplan.arrays import Floats
-from capplan.clock import Clock
 from capplan.methods.alternatives.band import Band
-from capplan.model.chords import Chords
-from capplan.model.mathopt import Relaxation
-from capplan.progress import announce
+from capplan.model.branching import Node, dive
+from capplan.model.mathopt import Relaxation, Solution
+from capplan.model.piecewise import linearised
+from capplan.support.arrays import Floats
+from capplan.support.clock import Clock
+from capplan.support.progress import announce
 
 # More than this are of no use to anyone, and would fill the memory.
 MOST_SCHEDULES = 20_000
+# Any LP takes as long as this many more variables would.
+_OVERHEAD = 500
 
 
 class Listing:
     """Branches that depart least from the optimum come first, so a short run has its neighbours."""
 
     def __init__(self, band: Band) -> None:
-        self.band, self.found = band, 0
-        self.orders, program = band.model.orders, band.model.program
-        self.relaxation = Relaxation(Chords(program).straightened())
-        self.favourite = band.optimum.ordered
+        self.band, self.found, self.work = band, 0, 0
+        self.orders, program = band.model.orders.ravel(), band.model.program
+        self.relaxation = Relaxation(linearised(program))
+        self.favourite = band.optimum.ordered.ravel()
         self.importance = np.abs(program.cost[self.orders]) + 1.0
         self.arrivals = itertools.count(1)
-        self.waiting = [(0, 0, program.lower[self.orders], program.upper[self.orders])]
+        self.waiting = [(0, 0, (program.lower[self.orders], program.upper[self.orders]))]
 
-    def run(self, clock: Clock) -> None:
-        """Add schedules to the band until it is complete or time is up. It can be run again."""
+    def run(self, clock: Clock, most_work: float = math.inf) -> None:
+        """Add schedules to the band until it is complete or time is up. It can be run again.
+
+        Work counts the variables of each LP, so a limit on it stops alike on every machine.
+        """
         with clock.interruptible():
             while self.waiting and self.found < MOST_SCHEDULES and not self.band.complete:
-                if clock.expired:
+                if clock.expired or self.work > most_work:
                     return
-                departures, _, lower, upper = heapq.heappop(self.waiting)
-                for branch in self._dive(lower, upper, clock):
-                    heapq.heappush(self.waiting, (departures + 1, -next(self.arrivals), *branch))
+                departures, _, node = self.waiting[0]
+                for branch in self._dive(node, clock):
+                    heapq.heappush(self.waiting, (departures + 1, -next(self.arrivals), branch))
+                heapq.heappop(self.waiting)  # only now, or Ctrl-C would lose the branch
                 announce(f"Listing schedules: {self.found:,} so far", clock.used)
-            self.band.complete |= not self.waiting
+        if not self.waiting:
+            self.band.close(clock)
 
-    def _dive(self, lower: Floats, upper: Floats, clock: Clock) -> Iterator[tuple[Floats, Floats]]:
-        """Fix decisions one by one until a leaf or the limit, and yield the other branches."""
-        band, orders = self.band, self.orders
-        while not clock.expired:
-            found = self.relaxation.solve(orders.ravel(), lower.ravel(), upper.ravel())
-            if found.values is None or found.objective > band.cutoff:
-                return
-            chosen = found.values[orders]
-            if found.reduced_costs is not None:
-                # Changing a decision costs at least its reduced cost.
-                room = band.cutoff - found.objective + 1e-7 * abs(band.cutoff)
-                prices, free = found.reduced_costs[orders], lower < upper
-                upper[free & (prices > room) & (chosen < 1e-9)] = 0
-                lower[free & (prices < -room) & (chosen > 1 - 1e-9)] = 1
-            doubt = np.minimum(chosen, 1 - chosen) * (lower < upper)
-            if doubt.max() < 1e-9:
-                if not band.model.program.curves:
-                    band.record(found.values)
-                elif band.at_cheapest(chosen > 0.5, clock) is None and clock.expired:
-                    break
-                self.found += 1
-                yield from self._around(np.round(chosen), lower, upper)
-                return
-            at = np.unravel_index((doubt * self.importance).argmax(), doubt.shape)
-            yield _fixed(lower, upper, at, not self.favourite[at])
-            lower, upper = _fixed(lower, upper, at, bool(self.favourite[at]))
-        yield lower, upper  # unfinished
+    def _dive(self, node: Node, clock: Clock) -> list[Node]:
+        """Fix decisions one by one until a leaf or the limit, and give the other branches."""
+        band, others = self.band, []
 
-    def _around(
-        self, chosen: Floats, lower: Floats, upper: Floats
-    ) -> Iterator[tuple[Floats, Floats]]:
-        """Branches that hold every other schedule of this one: each agrees up to one decision."""
-        for flat in np.argsort(-(chosen * 1e18 + self.importance), axis=None, kind="stable"):
-            at = np.unravel_index(flat, chosen.shape)
-            if lower[at] < upper[at]:
-                yield _fixed(lower, upper, at, not chosen[at])
-                lower, upper = _fixed(lower, upper, at, bool(chosen[at]))
+        def follow(node: Node, at: int, ordered: bool) -> Node:
+            others.append(self._fixed(node, at, not ordered))
+            return self._fixed(node, at, ordered)
 
+        def branch(node: Node, _: Floats, fractional: Floats) -> list[Node]:
+            at = int((fractional * self.importance).argmax())
+            return [follow(node, at, self.favourite[at])]
 
-def _fixed(
-    lower: Floats, upper: Floats, at: tuple[np.intp, ...], ordered: bool
-) -> tuple[Floats, Floats]:
-    lower, upper = lower.copy(), upper.copy()
-    if ordered:
-        upper[at[0]] = lower[at[0]]  # each option is built once
-    lower[at] = upper[at] = ordered
-    return lower, upper
+        found, node = dive(partial(self._solve, clock), self.orders, node, branch)
+        if found.values is None:
+            return others + [node] * (found.status == "stopped")
+        chosen = found.values[band.model.orders] > 0.5
+        if not band.model.program.curves:
+            band.record(found.values)
+        elif band.at_cheapest(chosen, clock) is None and clock.expired:
+            return [*others, node]
+        self.found += 1
+        # Every other schedule of this leaf agrees with the chosen one up to some decision.
+        for at in np.argsort(-(chosen.ravel() * 1e18 + self.importance), kind="stable").tolist():
+            if node[0][at] < node[1][at]:
+                node = follow(node, at, bool(chosen.flat[at]))
+        return others
+
+    def _solve(self, clock: Clock, lower: Floats, upper: Floats) -> Solution:
+        """Infeasible if outside the band. Decisions too dear to change are fixed in place."""
+        if clock.expired:
+            return Solution("stopped")
+        self.work += len(self.band.model.program.cost) + _OVERHEAD
+        found, cutoff = self.relaxation.solve(self.orders, lower, upper), self.band.cutoff
+        if found.values is not None and found.objective > cutoff:
+            return Solution("infeasible")
+        if found.values is not None and found.reduced_costs is not None:
+            # Changing a decision costs at least its reduced cost.
+            room, free = cutoff - found.objective + 1e-7 * abs(cutoff), lower < upper
+            chosen, prices = found.values[self.orders], found.reduced_costs[self.orders]
+            upper[free & (prices > room) & (chosen < 1e-9)] = 0
+            lower[free & (prices < -room) & (chosen > 1 - 1e-9)] = 1
+        return found
+
+    def _fixed(self, node: Node, at: int, ordered: bool) -> Node:
+        lower, upper = (each.reshape(self.band.model.orders.shape).copy() for each in node)
+        if ordered:
+            decision = at // len(lower[0])
+            upper[decision] = lower[decision]  # each is made once
+        lower.flat[at] = upper.flat[at] = ordered
+        return lower.ravel(), upper.ravel()

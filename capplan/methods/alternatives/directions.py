@@ -4,17 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from capplan.arrays import Flags, Floats
-from capplan.clock import Clock
 from capplan.methods.alternatives.band import Band
 from capplan.methods.alternatives.distance import SAME
-from capplan.model.formulation import Model, most_flow
-from capplan.model.optimise import is_large, suits_local_search
-from capplan.model.race.local import LocalSearch
-from capplan.model.race.reformulation import reformulate
-from capplan.model.solver import minimise
+from capplan.methods.alternatives.request import Request
+from capplan.model.formulation import Model
+from capplan.model.search import has_many_decisions
+from capplan.model.search.stages import search_locally
+from capplan.model.solver import solve_program
+from capplan.network.routing import most_flow
 from capplan.plan import Plan
-from capplan.progress import announce, stage
+from capplan.support.arrays import Flags, Floats
+from capplan.support.clock import Clock
+from capplan.support.progress import announce, stage
 
 # A direction is a means to an end, so there is no use in following it to the last digit.
 _GAP = 0.02
@@ -22,60 +23,59 @@ _GAP = 0.02
 _SPARE = 3
 # Prices tried for one direction.
 _PRICES = 3
+# Hop, Skip and Jump only shuns what was built. For `bbs`, a build is sought if a smaller share of
+# the plans than this has it.
+_RARE = 0.2
 
 
-def explore(band: Band, count: int, clock: Clock, *, vary: str, hsj: bool, seed: int) -> list[Plan]:
-    """Distinct plans in the band, the optimum first."""
-    explorer = _Explorer(band, np.random.default_rng(seed), clock)
-    plans, misses = explorer.plans, 0
+def explore(band: Band, request: Request, clock: Clock, *, quick: bool = False) -> list[Plan]:
+    """Distinct plans in the band, the optimum first. If `quick`, by local search where it can."""
+    count, vary, hsj = request.count or 0, request.vary, request.method != "random"
+    explorer = _Explorer(band, np.random.default_rng(request.seed), clock)
+    plans, misses, explorer.slow = explorer.plans, 0, quick
+    patience = count if quick else 8 + 2 * count
+    rare = _RARE if request.method == "bbs" else 0.0
     with clock.interruptible(), stage("Looking for different plans", clock):
-        while not (clock.expired or explorer.exhausted or misses > 8 + 2 * count):
+        while not (clock.expired or explorer.exhausted or misses > patience):
             if len(plans) >= (count if explorer.slow else _SPARE * count):
                 break
             announce("Another direction")
             turn = clock.part(1 / (max(count - len(plans), 1) + 0.5))
             if vary == "builds":
-                plan = explorer.other_builds(turn, hsj)
+                plan = explorer.other_builds(turn, hsj, rare)
             else:
                 # After a miss, Hop, Skip and Jump would only point the same way again. After
                 # several, the far ends of the band are all known, so stop part of the way there.
                 reach = 1.0 if misses < 3 else explorer.rng.uniform(0.1, 0.9)
                 plan = explorer.other_flows(turn, hsj and not misses, reach)
-            new = plan and plan.cost <= band.cutoff and explorer.is_new(plan)
+            new = plan and plan.cost <= band.cutoff and band.metric.nearest(plan, plans) > SAME
             plans += [plan] if plan and new else []
             misses = 0 if new else misses + 1
-    if vary == "builds":
-        band.complete |= explorer.exhausted
+    if vary == "builds" and explorer.exhausted:
+        band.close(clock, explorer.tried)
     return plans
 
 
 class _Explorer:
     def __init__(self, band: Band, rng: np.random.Generator, clock: Clock) -> None:
-        self.clock = clock
-        self.band, self.rng, self.plans = band, rng, [band.optimum]
+        self.band, self.rng, self.clock, self.plans = band, rng, clock, [band.optimum]
         self.settings = replace(band.settings, gap=_GAP)
         self.tried = [band.optimum.ordered]
         self.exhausted = self.slow = False
-        self.large = is_large(band.model)
+        self.large = has_many_decisions(band.model.program)
         # Money per unit of distance. A plan a third of the way across might use up the band.
         self.price = 6 * (band.cutoff - band.optimum.cost)
 
-    def is_new(self, plan: Plan) -> bool:
-        ruler = self.band.ruler
-        return bool(
-            np.abs(ruler.positions(self.plans) - ruler.position(plan)).sum(axis=1).min() > SAME
-        )
-
-    def other_builds(self, clock: Clock, hsj: bool) -> Plan | None:
+    def other_builds(self, clock: Clock, hsj: bool, rare: float) -> Plan | None:
         band, model = self.band, self.band.model
         if hsj:
-            pull = np.mean([plan.ordered.cumsum(axis=1) for plan in self.plans], axis=0)
+            pull = np.mean([plan.ordered.cumsum(axis=1) for plan in self.plans], axis=0) - rare
         else:
             pull = self.rng.uniform(-1, 1, (len(model.orders), 1))
             pull = pull + self.rng.uniform(-0.5, 0.5, model.orders.shape)
         # An order counts in its own period and in all later ones.
-        weights = (pull * band.ruler.builds)[:, ::-1].cumsum(axis=1)[:, ::-1]
-        if (self.large or self.slow) and suits_local_search(model):
+        weights = (pull * band.metric.builds)[:, ::-1].cumsum(axis=1)[:, ::-1]
+        if (self.large or self.slow) and not model.program.curves:
             return self._at_a_price(weights, clock)
         model = self._untried(band.capped())
         model.program.cost[model.orders] = weights
@@ -91,11 +91,9 @@ class _Explorer:
         for _ in range(_PRICES):
             model = self._untried(self.band.model.copy())
             model.program.cost[model.orders] += self.price * weights
-            local = LocalSearch(reformulate(model), counts_first=False)
-            local.run(clock)
-            if local.best.values is None:
+            if (values := search_locally(model.program, clock)) is None:
                 break
-            plan = self._priced(local.best.values[local.quick.orders] > 0.5)
+            plan = self._priced(values[model.orders] > 0.5)
             inside = plan is not None and plan.cost <= self.band.cutoff
             best = plan if inside else best
             self.price *= step if inside else 1 / step
@@ -106,8 +104,7 @@ class _Explorer:
 
     def _untried(self, model: Model) -> Model:
         for ordered in self.tried:
-            row = model.program.add_rows(1.0 - ordered.sum())
-            model.program.add_terms(row, model.orders, 1.0 - 2 * ordered)
+            model.program.exclude(model.orders, ordered)
         return model
 
     def _priced(self, ordered: Flags) -> Plan | None:
@@ -124,7 +121,7 @@ class _Explorer:
             pull = np.mean([plan.route_rates for plan in self.plans], axis=0) / (most + 1e-12)
         else:
             pull = self.rng.uniform(-1, 1, band.optimum.route_rates.shape)
-        weights = (pull * band.ruler.flows)[layout.arc_route]
+        weights = (pull * band.metric.flows)[layout.arc_route]
         model.program.cost[model.flows.rates] = weights
         if self.large or self.slow:
             model.program.fix(model.orders, band.optimum.ordered)
@@ -138,7 +135,7 @@ class _Explorer:
         cheap.program.add_terms(row, model.flows.rates, 1e3 * weights)
         if self.large or self.slow:
             cheap.program.fix(model.orders, np.round(values[model.orders]))
-        found = minimise(cheap.program, band.settings, clock, values)
+        found = solve_program(cheap.program, band.settings, clock, values)
         if found.values is not None and found.objective <= band.model.program.objective(values):
             values = found.values
         return model.plan(values)
@@ -147,7 +144,7 @@ class _Explorer:
         program = model.program
         program.cost *= 1e3 / max(np.abs(program.cost).max(), 1e-30)
         program.constant = 1e3  # so that the gap is a share of something, even at an optimum of 0
-        found = minimise(program, self.settings, clock)
+        found = solve_program(program, self.settings, clock)
         self.exhausted = found.status == "infeasible"
         self.slow |= found.status == "stopped"
         return found.values

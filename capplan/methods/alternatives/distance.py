@@ -1,40 +1,54 @@
 """The one distance between plans, and the choice of a set that is far apart by it.
 
-It is the mean of two shares of the waste generated, each averaged over the years: the capacity
-that is ordered differently, and the waste that is routed differently.
+It is the mean of two shares of the waste generated, each averaged over the years: the waste that
+is moved by decisions that differ, and the waste that is routed differently.
 """
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from capplan.arrays import Floats
 from capplan.network import Network
+from capplan.network.routing import most_flow
 from capplan.plan import Plan
+from capplan.support.arrays import Floats
 
 # Plans nearer than this differ only by rounding.
 SAME = 1e-5
 
 
-class Ruler:
+class Metric:
     def __init__(self, network: Network) -> None:
         layout = network.layout
         time = layout.years / layout.horizon
         generation = network.generation.sum(axis=0)
         typical = max(float(generation @ time), 1e-9)
-        size = (network.size + network.total / layout.duration.sum()).max(axis=1) / typical
-        # [option, period], for having been ordered by then. The floor keeps schedules apart.
-        self.builds: Floats = np.clip(size, 0.01, 1)[:, None] * time / 2
+        # [decision, period], for having been made by then. The floor keeps schedules apart.
+        floor = np.where(layout.is_option, 0.01, 1e-4)
+        self.builds: Floats = np.clip(_moved(network) / typical, floor, 1)[:, None] * time / 2
         # [period], for a route's rate. A tonne that moves is counted on two routes.
         self.flows: Floats = time / np.where(generation > 0, generation, typical) / 4
 
-    def position(self, plan: Plan) -> Floats:
-        """A point, such that the distance is the sum of absolute differences."""
-        built = plan.ordered.cumsum(axis=1) * self.builds
-        return np.concatenate([built.ravel(), (plan.route_rates * self.flows).ravel()])
-
     def positions(self, plans: Sequence[Plan]) -> Floats:
-        return np.array([self.position(plan) for plan in plans])
+        """[plan, axis]: points, such that the distance is the sum of absolute differences."""
+        built = np.array([plan.ordered for plan in plans]).cumsum(axis=2) * self.builds
+        routed = np.array([plan.route_rates for plan in plans]) * self.flows
+        return np.hstack([built.reshape(len(plans), -1), routed.reshape(len(plans), -1)])
+
+    def nearest(self, plan: Plan, others: Sequence[Plan]) -> float:
+        """The distance from a plan to the nearest of the others."""
+        return float(np.abs(self.positions(others) - self.positions([plan])).sum(axis=1).min())
+
+
+def _moved(network: Network) -> Floats:
+    """[decision]: the rate that an option adds, a programme captures or a closing turns away."""
+    layout, captures = network.layout, network.layout.captures
+    rates = network.size + network.total / layout.duration.sum()
+    captured = network.capture * network.capturable[captures.source, captures.stream]
+    np.add.at(rates, captures.decision, captured)
+    taken = np.minimum(most_flow(network)[1], network.capacity)
+    taken = np.minimum(taken, network.space[:, None] / layout.duration.sum())
+    return np.asarray((rates + layout.closes.T @ taken).max(axis=1))
 
 
 def spread(points: Floats) -> tuple[float, float]:

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from capplan.arrays import Floats
-from capplan.clock import Clock
 from capplan.methods.alternatives.band import Band, ceiling
-from capplan.model.chords import Chords
 from capplan.model.mathopt import Relaxation
+from capplan.model.piecewise import linearised
 from capplan.plan import Plan
+from capplan.support.arrays import Floats
+from capplan.support.clock import Clock
 
 
 class BuildGenes:
@@ -66,9 +66,7 @@ class FlowGenes:
     def _pulled(self, genes: Floats, target: float) -> Plan | None:
         model, layout = self.band.model, self.base.network.layout
         if target not in self._relaxations:
-            program = Chords(
-                self.band.capped(ceiling(self.base.cost, target)).program
-            ).straightened()
+            program = linearised(self.band.capped(ceiling(self.base.cost, target)).program)
             self._relaxations[target] = Relaxation(program), len(program.cost)
         relaxation, size = self._relaxations[target]
         cost = np.zeros(size)
@@ -80,7 +78,7 @@ class FlowGenes:
         if found.values is None:
             return None
         pulled, share = model.plan(found.values).rates, genes[-1]
-        # The LP sees only chords of any cost curves, so its flows may cost more than it thinks.
+        # The LP sees only a bound on any cost curves, so its flows may cost more than it thinks.
         for _ in range(12):
             rates = share * pulled + (1 - share) * self.base.rates
             plan = Plan(self.base.network, self.base.ordered, rates)

@@ -1,17 +1,19 @@
 """A set of alternatives, whichever method found them."""
 
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, fields, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from capplan.arrays import Floats
-from capplan.methods.alternatives.distance import Ruler, spread
-from capplan.methods.alternatives.extents import Range, Standing, in_view_of
+from capplan.case.schema import Case
+from capplan.methods.alternatives.distance import Metric, spread
+from capplan.methods.alternatives.extents import BuildVerdict, Range, in_view_of
+from capplan.network.decisions import Decision
 from capplan.plan import Plan
-from capplan.prose import differences, period_called
-from capplan.result import Record, Result, frame
-from capplan.words import listed
+from capplan.plan.prose import VERBS, decided, differences, period_called, subject, together
+from capplan.support.arrays import Floats
+from capplan.support.result import Record, Result, frame
+from capplan.support.words import listed
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -22,10 +24,18 @@ METHODS = {
     "random": "random directions",
     "population": "a genetic search over whole sets of plans",
 }
+# By verdict, and whether it is proved.
+_OPENINGS = {
+    ("must", True): "Every plan in the band",
+    ("must", False): "Not proved for the whole band, but every plan found",
+    ("ruled out", True): "No plan in the band",
+    ("ruled out", False): "Not proved for the whole band, but no plan found",
+    ("choice", True): "Some plans, and not others,",
+}
 
 
 @dataclass(frozen=True)
-class Judgement:
+class TargetCheck:
     """How a plan of the population method did in runs that the search did not see."""
 
     statistic: str
@@ -36,18 +46,30 @@ class Judgement:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Alternatives(Result):
-    """`plans` has the optimum first, then the others by cost."""
+    """Plans in a band of cost, and what the band as a whole allows.
+
+    Attributes:
+        plans: The optimum first, then the others by cost.
+        limit: The cost at which the band ends.
+        complete: Whether the search covered every build schedule in the band.
+        schedules: How many build schedules it found there.
+        method: The method that was used.
+        vary: "builds" or "flows".
+        standings: For each option and facility, whether building is a must, a choice or ruled out.
+        ranges: Each facility's least and most capacity and intake by period, if asked for.
+        judgements: How each plan of the population method did against its target in fresh runs.
+        notes: Sentences on how far the search got.
+    """
 
     plans: tuple[Plan, ...]
     limit: float
-    # Whether the search covered every build schedule in the band, and how many it found there.
     complete: bool
     schedules: int
     method: str
     vary: str
-    standings: tuple[Standing, ...]
+    standings: tuple[BuildVerdict, ...]
     ranges: tuple[Range, ...] = ()
-    judgements: tuple[Judgement, ...] = ()
+    judgements: tuple[TargetCheck, ...] = ()
     notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
@@ -60,16 +82,27 @@ class Alternatives(Result):
         )
 
     @property
+    def plan(self) -> Plan:
+        """The cheapest plan."""
+        return self.plans[0]
+
+    @property
+    def case(self) -> Case:
+        """The case that was searched."""
+        return self.plan.case
+
+    @property
     def optimum(self) -> float:
-        return self.plans[0].cost
+        """The cost of the cheapest plan."""
+        return self.plan.cost
 
     @property
     def inputs(self) -> tuple[Path, ...]:
-        return self.plans[0].inputs
+        return self.plan.inputs
 
     @cached_property
     def _positions(self) -> Floats:
-        return Ruler(self.plans[0].network).positions(self.plans)
+        return Metric(self.plan.network).positions(self.plans)
 
     @cached_property
     def spread(self) -> tuple[float, float]:
@@ -77,22 +110,40 @@ class Alternatives(Result):
         return spread(self._positions)
 
     def plan_records(self) -> list[Record]:
-        best = self.plans[0]
         return [
             {
                 "plan": number + 1,
                 "cost": plan.cost,
-                "extra_cost": plan.cost - best.cost,
+                "extra_cost": plan.cost - self.optimum,
                 "distance": float(abs(self._positions[number] - self._positions[0]).sum()),
-                "differences": differences(plan, best),
+                "differences": differences(plan, self.plan),
             }
             for number, plan in enumerate(self.plans)
         ]
 
+    @cached_property
+    def _not_builds(self) -> dict[tuple[str, str | None], Decision]:
+        decisions = self.plan.network.layout.decisions
+        return {(each.place, each.name): each for each in decisions if each.table != "options"}
+
+    @property
+    def build_standings(self) -> list[BuildVerdict]:
+        """The `standings` of options and their sites."""
+        return [it for it in self.standings if (it.facility, it.option) not in self._not_builds]
+
+    @property
+    def other_standings(self) -> list[tuple[BuildVerdict, list[Decision]]]:
+        """Those of programmes and closings, each with all the decisions that it stands for."""
+        alike: dict[BuildVerdict, list[Decision]] = {}
+        for each in self.standings:
+            if decision := self._not_builds.get((each.facility, each.option)):
+                alike.setdefault(replace(each, facility="", option=""), []).append(decision)
+        return [(each, group) for each, made in alike.items() for group in together(made)]
+
     def verdicts(self) -> list[str]:
-        """The must, choice and ruled-out builds, in sentences."""
-        sites = {each.facility: each for each in self.standings if each.option is None}
-        options = [each for each in self.standings if each.option is not None]
+        """The must, choice and ruled-out decisions, in sentences."""
+        sites = {each.facility: each for each in self.build_standings if each.option is None}
+        options = [each for each in self.build_standings if each.option is not None]
         fixed = {(each.facility, each.proved) for each in options if each.verdict == "must"}
         closed = {name: each for name, each in sites.items() if each.verdict == "ruled out"}
         # Dated builds come first and sites last, so that no "in" or "at" seems to cover the others.
@@ -105,26 +156,26 @@ class Alternatives(Result):
             if each.verdict == "must" and not fixed & {(name, True), (name, each.proved)}
         ]
         shown += closed.values()
-        openings = {
-            ("must", True): "Every plan in the band builds",
-            ("must", False): "Not proved for the whole band, but every plan found builds",
-            ("ruled out", True): "No plan in the band builds",
-            ("ruled out", False): "Not proved for the whole band, but no plan found builds",
-            ("choice", True): "Some plans build, and some do without,",
-        }
-        condition = self.plans[0].condition
+        named = [(each, "build", _name(each)) for each in shown]
+        named += [
+            (each, VERBS[group[0].table], _dated(subject(self.case, group, each.extent), each))
+            for each, group in self.other_standings
+        ]
+        condition = self.plan.condition
         sentences = [f"By request, the band holds only plans {condition}."] * bool(condition)
-        for key, opening in openings.items():
-            if names := [_name(each) for each in shown if (each.verdict, each.proved) == key]:
-                sentences.append(
-                    f"{opening} {listed(names, 'or' if 'ruled out' in key else 'and')}."
-                )
-            elif key == ("must", True) and shown and all(each.verdict != "must" for each in shown):
-                sentences.append("No build is shared by every plan in the band.")
+        for key, opening in _OPENINGS.items():
+            if found := [
+                (verb, name) for it, verb, name in named if (it.verdict, it.proved) == key
+            ]:
+                sentences.append(_sentence(opening, key[0], found))
+            elif key == ("must", True) and named and all(it.verdict != "must" for it, *_ in named):
+                noun = decided(self.plan.network.layout)
+                sentences.append(f"No {noun} is shared by every plan in the band.")
         return sentences
 
     @property
     def summary(self) -> "DataFrame":
+        """A row for each plan: its cost, its builds, and how it differs from the cheapest."""
         records = [
             record | {"differences": "; ".join(record["differences"]), "builds": plan.describe()}
             for record, plan in zip(self.plan_records(), self.plans, strict=True)
@@ -137,11 +188,11 @@ class Alternatives(Result):
         numbered = list(enumerate(self.plans, 1))
         return {
             "plans": self.summary,
-            "builds": frame(
-                [{"plan": n} | r for n, plan in numbered for r in plan.build_records()]
+            "builds": frame([{"plan": n} | r for n, p in numbered for r in p.build_records()]),
+            "flows": frame([{"plan": n} | r for n, p in numbered for r in p.flow_records()]),
+            "standings": frame(
+                [*map(asdict, self.standings)], *(f.name for f in fields(BuildVerdict))
             ),
-            "flows": frame([{"plan": n} | r for n, plan in numbered for r in plan.flow_records()]),
-            "standings": frame([*map(asdict, self.standings)], *(f.name for f in fields(Standing))),
             "ranges": frame([*map(asdict, self.ranges)], *(f.name for f in fields(Range))),
         }
 
@@ -166,8 +217,22 @@ class Alternatives(Result):
         }
 
 
-def _name(standing: Standing) -> str:
+def _sentence(opening: str, verdict: str, found: list[tuple[str, str]]) -> str:
+    """`found` has a verb and a name for each thing of which the verdict holds."""
+    last = "or" if verdict == "ruled out" else "and"
+    by_verb = {verb: [name for own, name in found if own == verb] for verb in VERBS.values()}
+    if verdict == "choice" and len(by_verb["build"]) == len(found):
+        return f"Some plans build, and some do without, {listed(by_verb['build'])}."
+    ending = "s" * (verdict != "choice")
+    said = [f"{verb}{ending} {listed(names, last)}" for verb, names in by_verb.items() if names]
+    return f"{opening} {f'; {last} '.join(said)}."
+
+
+def _name(standing: BuildVerdict) -> str:
     if standing.option is None:
         return f"{'something' if standing.verdict == 'must' else 'anything'} at {standing.facility}"
-    name = f"{standing.facility} ({standing.option})"
+    return _dated(f"{standing.facility} ({standing.option})", standing)
+
+
+def _dated(name: str, standing: BuildVerdict) -> str:
     return f"{name} in {period_called(standing.period)}" if standing.period else name

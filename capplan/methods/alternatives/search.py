@@ -4,27 +4,29 @@ import math
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
-from numbers import Integral, Real
 
-from capplan import defaults
-from capplan.audit import audited
 from capplan.case.schema import Case
-from capplan.clock import Clock
 from capplan.errors import InputError, TimeLimitError
 from capplan.methods.alternatives import extents
 from capplan.methods.alternatives.band import Band
 from capplan.methods.alternatives.branching import MOST_SCHEDULES, Listing
 from capplan.methods.alternatives.directions import explore
 from capplan.methods.alternatives.distance import most_different
-from capplan.methods.alternatives.result import METHODS, Alternatives
+from capplan.methods.alternatives.request import Request
+from capplan.methods.alternatives.result import Alternatives
 from capplan.model.choices import Choices
-from capplan.model.optimise import optimise
+from capplan.model.optimise import solve_network
 from capplan.model.solver import Settings
 from capplan.network import Network
 from capplan.plan import Plan
-from capplan.progress import stage
-from capplan.prose import proof
-from capplan.words import counted, did_you_mean, money
+from capplan.plan.audit import audited
+from capplan.plan.prose import proof
+from capplan.support import defaults
+from capplan.support.advice import Advice, Message, flag
+from capplan.support.clock import Clock
+from capplan.support.parallel import Workers
+from capplan.support.progress import stage
+from capplan.support.words import counted, money
 
 
 def alternatives(
@@ -46,39 +48,65 @@ def alternatives(
     workers: int | None = None,
     executor: Executor | None = None,
 ) -> Alternatives:
-    """`count` plans, the optimum among them, as different as can be found in a band of cost.
+    """Find plans that cost little more than the optimum, and differ as much as they can.
 
-    The band is a share `within` of the optimum (5% by default) or ends at the cost `limit`.
-    `count=None` lists every build schedule in it. `vary` is "builds", or "flows" for a case with
-    nothing to build. `method` is "bbs" for builds and "hsj" for flows, unless it is given.
-    "population" takes one share `within` for each alternative, and judges uncertain cases on the
-    simulated `statistic`. `ranges` adds each facility's least and most capacity and intake.
+    Args:
+        case: From `load`.
+        within: The band of cost, as a share of the optimum: 0.05 by default. The population method
+            also takes a list, with a share for each alternative.
+        limit: The most that a plan may cost, in place of `within`.
+        count: How many plans, the optimum among them. None lists every build schedule in the band.
+        method: "bbs" (the default for builds), "hsj" (for flows), "random" or "population".
+        vary: "builds" or "flows". By default, builds if the case has any.
+        ranges: Also find each facility's least and most capacity and intake in the band.
+        statistic: The simulated cost by which the population method judges an uncertain case:
+            "mean", "p95", "cvar95" or "max".
+        require: What every plan must build, as `facility` or `facility>option`.
+        forbid: What no plan may build, in the same forms.
+        seed: Fixes the random choices.
+        solver: "highs", "scip" or "cp-sat".
+        gap: The share by which a plan may cost more than the least, and count as optimal.
+        time_limit: Seconds in all, or None. Ctrl-C, too, keeps what was found by then.
+        workers: How many processes simulate. By default, one for each core.
+        executor: A pool of your own, in place of those processes.
+
+    Returns:
+        An `Alternatives`, with the optimum first.
+
+    Raises:
+        InputError: An argument is wrong, or `limit` is below the least cost.
+        InfeasibleError: The case has no plan.
+        TimeLimitError: No plan was found in time.
+
+    Example:
+        >>> import capplan
+        >>> len(capplan.alternatives(capplan.load("huang1997"), within=0.02, count=3).plans)
+        3
     """
     settings, clock, network = Settings(solver, gap), Clock(time_limit), Network.of(case)
     targets = _targets(within, limit)
     vary = vary or ("builds" if network.layout.orderable.any() or count is None else "flows")
     method = method or ("population" if len(targets) > 1 else "bbs" if vary == "builds" else "hsj")
-    check_request(method, vary, count, targets, statistic, seed)
+    request = Request(method, vary, count, targets, seed, statistic)
+    request.check()
     targets = tuple(map(float, targets))
     choices = Choices.read(network.layout, require, forbid)
     band = open_band(network, choices, settings, clock, max(targets), limit)
-
     turn = clock.part(0.5 if ranges else 1.0)
-    if method == "population":
-        from capplan.methods.alternatives.population import evolve
+    if method != "population":
+        return summarise(band, find(band, request, turn), request, clock, ranges=ranges)
+    from capplan.methods.alternatives.population import evolve
 
-        assert count is not None
-        targets = targets if len(targets) > 1 else targets * (count - 1)
-        if limit is not None:
-            targets = ((limit - band.optimum.cost) / max(abs(band.optimum.cost), 1),) * len(targets)
-        count = len(targets) + 1
-        judged = evolve(band, targets, vary, statistic, seed, turn, workers, executor)
-        plans = band.in_order(plan for plan in judged if plan.cost <= band.cutoff)
-        judgements = tuple(judged[plan] for plan in plans)
-        found = summarise(band, plans, count, method, vary, clock, ranges=ranges)
-        return replace(found, judgements=tuple(filter(None, judgements)))
-    plans = find(band, count, method, vary, seed, turn)
-    return summarise(band, plans, count, method, vary, clock, ranges=ranges)
+    assert count is not None
+    if limit is not None:
+        targets = ((limit - band.optimum.cost) / (abs(band.optimum.cost) or 1),)
+    targets = targets if len(targets) > 1 else targets * (count - 1)
+    request = replace(request, targets=targets, count=len(targets) + 1)
+    with Workers(workers, executor) as team:
+        checks = evolve(band, request, turn, team)
+    plans = band.inside(checks)
+    found = summarise(band, plans, request, clock, ranges=ranges)
+    return replace(found, judgements=tuple(filter(None, map(checks.get, plans))))
 
 
 def open_band(
@@ -91,58 +119,57 @@ def open_band(
 ) -> Band:
     """The band, holding only the optimum so far."""
     try:
-        best = optimise(network, settings, clock.part(0.4), choices.formulate)
+        best = solve_network(network, settings, clock.part(0.4), choices)
     except TimeLimitError:  # one plan is better than none
-        best = optimise(network, settings, clock, choices.formulate)
+        best = solve_network(network, settings, clock, choices)
     band = Band(choices, settings, best, within, limit and float(limit))
     if best.cost > band.cutoff:
         currency = network.case.currency
-        raise InputError(
-            f"--limit is {money(band.limit, currency)}, but the cheapest plan found costs"
-            f" {money(best.cost, currency)}. Raise the limit, or use --within 5%."
-        )
+        asked, least = (money(each, currency) for each in (band.limit, best.cost))
+        fact = f"{flag('limit')} is {asked}, but the cheapest plan found costs {least}."
+        raise InputError(Message(fact, Advice("Raise the limit, or use {within}.", within="5%")))
     return band
 
 
-def find(
-    band: Band, count: int | None, method: str, vary: str, seed: int, clock: Clock
-) -> list[Plan]:
-    """The plans to show."""
-    if method != "bbs":
-        assert count is not None
-        pool = explore(band, count, clock.part(0.9), vary=vary, hsj=method == "hsj", seed=seed)
-        if vary == "builds" and len(band.in_use) < count:
-            Listing(band).run(clock)  # near plans are better than none
-        return _screened(band, pool if vary == "flows" else band.in_use, count)
-    listing = Listing(band)
-    listing.run(clock if count is None else clock.part(0.2))
+def find(band: Band, request: Request, clock: Clock) -> list[Plan]:
+    """Search the band, and pick the plans that are farthest apart."""
+    count, flows = request.count, request.vary == "flows"
     if count is None:
+        Listing(band).run(clock)
         return band.schedules
-    if not band.complete:
-        # What is listed so far is all near the optimum, so reach for the far ends of the band.
-        explore(band, count, clock.part(0.9), vary="builds", hsj=True, seed=seed)
-        listing.run(clock)
-    return _screened(band, band.in_use, count)
+    if request.method != "bbs":
+        pool = explore(band, request, clock.part(0.9))
+        if not flows and len(band.in_use) < count:
+            Listing(band).run(clock)  # near plans are better than none
+    else:
+        (listing := Listing(band)).run(clock.part(0.2))
+        if not band.complete:
+            # What is listed so far is all near the optimum, so reach for the far ends of the band.
+            explore(band, request, clock.part(0.9))
+            listing.run(clock)
+    return screen(band, pool if flows else band.in_use, count)
 
 
-def _screened(band: Band, pool: list[Plan], count: int) -> list[Plan]:
-    pool = band.in_order({band.optimum, *(plan for plan in pool if plan.cost <= band.cutoff)})
-    return band.in_order(pool[at] for at in most_different(band.ruler.positions(pool), count))
+def screen(band: Band, plans: list[Plan], count: int) -> list[Plan]:
+    """The optimum, and those of `plans` that are farthest apart."""
+    pool = band.inside({band.optimum, *plans})
+    return band.inside(pool[at] for at in most_different(band.metric.positions(pool), count))
 
 
 def summarise(
     band: Band,
     plans: list[Plan],
-    count: int | None,
-    method: str,
-    vary: str,
+    request: Request,
     clock: Clock,
     *,
     ranges: bool,
+    listed_only: bool = False,
 ) -> Alternatives:
-    notes = _notes(band, len(plans), count, method, vary, clock)
+    """If `listed_only`, a band that is not complete gets the ranges of its known plans alone."""
+    notes = _notes(band, len(plans), request, clock)
     with stage("Finding what is a must and what is a choice", clock):
         standings = extents.standings(band, clock.part(0.5 if ranges else 0.0))
+        clock = clock.part(0.0) if listed_only and not band.complete else clock
         found = extents.ranges(band, plans, clock) if ranges else ()
     best = band.proved_optimum()
     others = (
@@ -153,36 +180,32 @@ def summarise(
     if best.status != "optimal":
         notes.append(f"The band is measured from the best plan found. {proof(best)}")
     return Alternatives(
-        tuple(map(audited, [best, *others][:count])),
+        tuple(map(audited, [best, *others][: request.count])),
         band.limit,
-        band.complete and vary == "builds",
+        band.complete and request.vary == "builds",
         len(band.schedules),
-        method,
-        vary,
+        request.method,
+        request.vary,
         standings,
         found,
         notes=tuple(notes),
     )
 
 
-def _notes(
-    band: Band, shown: int, count: int | None, method: str, vary: str, clock: Clock
-) -> list[str]:
-    notes, known = [], len(band.schedules)
-    if vary == "builds" and band.complete:
+def _notes(band: Band, shown: int, request: Request, clock: Clock) -> list[str]:
+    notes, known, count = [], len(band.schedules), request.count
+    if exists := request.vary == "builds" and band.complete:
         notes.append(f"The band holds {counted(known, 'build schedule')}, and all were searched.")
-    elif method == "bbs":
+    elif request.method == "bbs":
         cause = f"the list stopped at {MOST_SCHEDULES:,}"
         if known < MOST_SCHEDULES:
             cause = "it was interrupted" if clock.interrupted else "the time limit passed"
-        notes.append(
-            f"The list is incomplete: {cause} with {counted(known, 'build schedule')} found. "
-            "A narrower band or a longer --time-limit gets further."
-        )
+        fact = f"The list is incomplete: {cause} with {counted(known, 'build schedule')} found."
+        advice = Advice("A narrower band or a longer {time_limit} gets further.")
+        notes.append(Message(fact, advice))
     else:
         notes.append("This method samples the band, which may hold other plans too.")
     if count is not None and shown < count:
-        exists = vary == "builds" and band.complete
         found = ("exists" if shown == 1 else "exist") if exists else "could be found"
         if exists and known > shown:
             found += ", leaving out those that build something and never use it"
@@ -192,47 +215,8 @@ def _notes(
 
 def _targets(within: float | Sequence[float] | None, limit: float | None) -> tuple[float, ...]:
     if limit is not None and within is not None:
-        raise InputError("Give --within or --limit, not both.")
+        raise InputError(Advice("Give {within} or {limit}, not both."))
     if limit is not None and not math.isfinite(limit):
-        raise InputError(f"--limit must be a cost, such as 175e6, not {limit}.")
+        raise InputError(f"{flag('limit')} must be a cost, such as 175e6, not {limit}.")
     within = defaults.WITHIN if within is None else within
     return tuple(within) if isinstance(within, Sequence) else (within,)
-
-
-def check_request(
-    method: str, vary: str, count: int | None, targets: Sequence[float], statistic: str, seed: int
-) -> None:
-    statistics = ("mean", "p95", "cvar95", "max")
-    for flag, name, known in (
-        ("--method", method, METHODS),
-        ("--vary", vary, ("builds", "flows")),
-        ("--statistic", statistic, statistics),
-    ):
-        if name not in known:
-            raise InputError(f"{flag} cannot be '{name}'. {did_you_mean(name, known)}")
-    shares = all(isinstance(each, Real) and 0 <= float(each) < math.inf for each in targets)
-    for wrong, message in (
-        (not (targets and shares), "within must be a share of 0 or more, such as 0.05 for 5%."),
-        (
-            count is not None and not (isinstance(count, Integral) and count >= 1),
-            f"--count must be a whole number, 1 or more, not {count!r}.",
-        ),
-        (
-            not (isinstance(seed, Integral) and seed >= 0),
-            f"The seed must be a whole number from 0, not {seed!r}.",
-        ),
-        (
-            count is None and (method, vary) != ("bbs", "builds"),
-            "--all lists build schedules, which only --method bbs does. Use --count instead.",
-        ),
-        (
-            (method, vary) == ("bbs", "flows"),
-            "--method bbs varies only builds. For flows, use hsj, random or population.",
-        ),
-        (
-            (len(targets) > 1 or statistic != "mean") and method != "population",
-            "Several --within targets, and --statistic, need --method population.",
-        ),
-    ):
-        if wrong:
-            raise InputError(message)

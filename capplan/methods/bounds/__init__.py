@@ -1,20 +1,21 @@
 """What if all we know is ranges?"""
 
 from functools import partial
-from numbers import Integral
 
-from capplan import defaults
 from capplan.case.schema import Case
-from capplan.clock import Clock
 from capplan.errors import Fault, InputError
+from capplan.methods.arguments import one_of, whole_number
 from capplan.methods.bounds.cautions import cautions
-from capplan.methods.bounds.result import Bounds, Comparison
+from capplan.methods.bounds.result import Bounds, OptimalityGap
 from capplan.methods.bounds.steps import STEPS, Search, solve_ends
 from capplan.model.solver import Settings
 from capplan.network import Network
-from capplan.words import did_you_mean
+from capplan.support import defaults
+from capplan.support.advice import Advice, Message, flag
+from capplan.support.clock import Clock
 
-__all__ = ["Bounds", "Comparison", "bounds"]
+__all__ = ["Bounds", "OptimalityGap", "bounds"]
+Comparison = OptimalityGap  # its name in the first release
 
 _CURVES = ("exact", "quadratic")
 # Sun and Huang's choice.
@@ -33,11 +34,32 @@ def bounds(
     gap: float = defaults.GAP,
     time_limit: float | None = defaults.TIME_LIMIT,
 ) -> Bounds:
-    """A plan for the favourable end of every range, `low`, and one for the other end, `high`.
+    """Plan for the favourable end of every range, and for the unfavourable end.
 
-    `method` ties the two together: `two-step`, `corners`, `classic` or `ga`, which alone uses
-    `seed`. `curve="quadratic"` plans with lines fitted to each cost curve in `pieces` pieces.
-    Raises InfeasibleError, which says which end has no plan and what the other costs.
+    Args:
+        case: From `load`.
+        method: "two-step" ties the favourable plan to the other, and "classic" the reverse.
+            "corners" solves each end freely, and "ga" does so by a genetic algorithm.
+        curve: "exact", or "quadratic" to plan with lines fitted to each cost curve.
+        pieces: How many such lines to a curve: 4 by default.
+        seed: Fixes the random choices of "ga".
+        solver: "highs", "scip" or "cp-sat".
+        gap: The share by which a plan may cost more than the least, and count as optimal.
+        time_limit: Seconds in all, or None. Ctrl-C, too, keeps what was found by then.
+
+    Returns:
+        A `Bounds`, with the plans `low` and `high`.
+
+    Raises:
+        InputError: An argument is wrong.
+        InfeasibleError: An end has no plan. Its `end` says which, and `plans` has the other's.
+        TimeLimitError: An end got no plan in time.
+
+    Example:
+        >>> import capplan
+        >>> result = capplan.bounds(capplan.load("huang1997-ranges"), method="corners")
+        >>> result.low.cost < result.high.cost
+        True
     """
     _check(method, curve, pieces, seed)
     settings, clock, network = Settings(solver, gap), Clock(time_limit), Network.of(case)
@@ -66,21 +88,15 @@ def bounds(
 
 
 def _check(method: str, curve: str, pieces: int | None, seed: int) -> None:
-    faults = [
-        Fault(f"--{noun}", f"there is no {noun} '{given}'. {did_you_mean(str(given), known)}")
-        for noun, given, known in (("method", method, tuple(STEPS)), ("curve", curve, _CURVES))
-        if given not in known
-    ]
+    faults = one_of("method", method, STEPS) + one_of("curve", curve, _CURVES)
     if pieces is not None and curve == "exact":
-        remedy = "Add --curve quadratic, or drop --pieces."
-        faults.append(Fault("--pieces", f"the exact method chooses its own pieces. {remedy}"))
-    elif pieces is not None and not (isinstance(pieces, Integral) and 1 <= pieces <= _MOST_PIECES):
-        message = f"{pieces!r} will not do. Give a whole number from 1 to {_MOST_PIECES}."
-        faults.append(Fault("--pieces", message))
+        advice = Advice("Add {curve}, or drop {pieces}.", curve="quadratic")
+        message = Message("the exact method chooses its own pieces.", advice)
+        faults.append(Fault(flag("pieces"), message))
+    elif pieces is not None:
+        faults += whole_number("pieces", pieces, 1, _MOST_PIECES)
     if method == "ga" and curve == "quadratic":
-        message = "--method ga works on the curves themselves. Drop it, or drop --curve quadratic."
-        faults.append(Fault("--curve", message))
-    if not (isinstance(seed, Integral) and seed >= 0):
-        faults.append(Fault("--seed", f"{seed!r} will not do. Give a whole number, 0 or more."))
-    if faults:
+        clash = "{method} works on the curves themselves. Drop it, or drop {curve}."
+        faults.append(Fault(flag("curve"), Advice(clash, method=method, curve=curve)))
+    if faults := faults + whole_number("seed", seed, 0):
         raise InputError(faults)

@@ -5,26 +5,19 @@ learn which end is the favourable one. The third plans for each end.
 """
 
 from contextlib import suppress
-from typing import Any
 
 import numpy as np
-from pymoo.algorithms.soo.nonconvex.ga import GA
-from pymoo.config import Config
-from pymoo.core.problem import Problem
 
-from capplan.arrays import Floats
-from capplan.audit import audited
-from capplan.clock import Clock
 from capplan.errors import TimeLimitError
 from capplan.methods.bounds.genome import Genome
+from capplan.methods.evolution import run_ga
 from capplan.model.formulation import Model, formulate
-from capplan.model.optimise import cheapest
-from capplan.model.solver import Settings
+from capplan.model.optimise import no_plan_in_time
+from capplan.model.solver import Settings, solve_program
 from capplan.network import Network
 from capplan.plan import Plan
-from capplan.progress import announce
-
-Config.warnings["not_compiled"] = False  # it would print
+from capplan.plan.audit import audited
+from capplan.support.clock import Clock
 
 # The paper's settings are a population of 100 and 50 generations, for two variables.
 _POPULATION = 100
@@ -58,25 +51,17 @@ class Evolution:
         # One founder keeps every limit, so the fittest always does. It is chosen blind to cost.
         blind = model.copy()
         blind.program.clear_objective()
-        if (founder := cheapest(blind, self.settings, clock)) is None:
+        if (found := solve_program(blind.program, self.settings, clock)).status == "infeasible":
             return None
+        if found.values is None:
+            raise no_plan_in_time(clock)
+        founder = model.plan(found.values)
         genome = Genome(model.network)
         population = self.random.random((_POPULATION, genome.size))
         population[0] = genome.of(founder)
-        algorithm = GA(pop_size=_POPULATION, sampling=population, eliminate_duplicates=False)
-        algorithm.setup(
-            _Problem(genome),
-            termination=("n_gen", generations),
-            seed=int(self.random.integers(2**31)),
-        )
-        best = Plan(model.network, founder.ordered, founder.rates)
-        with clock.interruptible():
-            while algorithm.has_next() and not clock.expired:
-                algorithm.next()
-                if (fittest := algorithm.opt[0]).feas:
-                    best = genome.plan(fittest.X)
-                announce("Evolving plans", min(algorithm.n_gen / generations, 1))
-        return audited(best)
+        seed = int(self.random.integers(2**31))
+        best = run_ga(population, genome.judge, generations, seed, clock)
+        return audited(founder if best is None else genome.plan(best))
 
 
 def _cost(plan: Plan, network: Network, swapped: set[int]) -> float:
@@ -90,12 +75,3 @@ def _at_end(network: Network, swapped: set[int], favourable: bool) -> Network:
             (cell.more_is_favourable == favourable) != (cell.draw in swapped)
         ]
     )
-
-
-class _Problem(Problem):  # type: ignore[misc]
-    def __init__(self, genome: Genome) -> None:
-        super().__init__(n_var=genome.size, n_obj=1, n_ieq_constr=1, xl=0.0, xu=1.0)
-        self.genome = genome
-
-    def _evaluate(self, genes: Floats, out: dict[str, Any], *_: Any, **__: Any) -> None:
-        out["F"], out["G"] = self.genome.judge(genes)

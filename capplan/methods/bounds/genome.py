@@ -7,9 +7,13 @@ other arcs, or nearly every new build would be a broken limit. The other limits 
 
 import numpy as np
 
-from capplan.arrays import Flags, Floats, sum_by
 from capplan.network import Network
+from capplan.network.activity import Activity
+from capplan.network.costs import total_cost
+from capplan.network.limits import LIMITS
+from capplan.network.routing import follow, shares_of, vertex_totals
 from capplan.plan import Plan
+from capplan.support.arrays import Flags, Floats
 
 # An arc's gene claims nothing up to here, since good plans leave most arcs empty.
 _IDLE = 0.25
@@ -26,10 +30,8 @@ class Genome:
         self.network, self.layout = network, network.layout
         layout = self.layout
         self.shape = (len(layout.arc_from), len(layout.periods))
-        self.options = len(layout.option_facility)
+        self.options = len(layout.decisions)
         self.size = self.options + self.shape[0] * self.shape[1]
-        # The arcs that share out one stream at one node have one pile.
-        self.pile = layout.arc_from * len(layout.streams) + layout.arc_stream
 
     def of(self, plan: Plan) -> Floats:
         layout = self.layout
@@ -40,44 +42,14 @@ class Genome:
 
     def plan(self, genes: Floats) -> Plan:
         ordered = self._ordered(genes[None])
-        return Plan(self.network, ordered[0], self._flows(genes[None], ordered)[0][0])
+        return Plan(self.network, ordered[0], self._flows(genes[None], ordered)[0])
 
     def judge(self, genes: Floats) -> tuple[Floats, Floats]:
         """[plan]: the cost, and how far it breaks the limits: 0 or less if it keeps them."""
-        network, layout = self.network, self.layout
         ordered = self._ordered(genes)
-        rates, intake = self._flows(genes, ordered)
-        carried = sum_by(layout.arc_route, rates.swapaxes(0, 1), len(layout.routes)).swapaxes(0, 1)
-        haul = network.haul * carried + network.scale_at_routes(carried)
-        gate = (network.cost - network.revenue) * intake + network.scale_at_facilities(intake)
-        cost = (haul.sum(axis=1) + gate.sum(axis=1)) @ layout.weight
-        cost += (sum(network.build_costs.values()) * ordered).sum(axis=(1, 2))
-        cost += network.fixed_cost.sum(axis=0) @ layout.annuity
-        return cost, self._breach(ordered, carried, intake) - _ROUNDING
-
-    def _breach(self, ordered: Flags, carried: Floats, intake: Floats) -> Floats:
-        network, layout = self.network, self.layout
-        waste = network.generation.sum(axis=0)
-        origin = np.minimum(layout.route_from, len(layout.sources) - 1)
-        filled = np.cumsum(intake * layout.duration, axis=2)
-        emitted = (network.emissions * intake).sum(axis=1)
-        emitted += (network.route_emissions * carried).sum(axis=1)
-        rates = (
-            intake - network.capacity_with(ordered),
-            network.minimum_with(ordered) - intake,
-            (filled - network.space_with(ordered)) / np.cumsum(layout.duration),
-            carried - network.route_capacity,
-            network.min_share * network.generation[origin] - carried,
-            (intake[:, layout.is_landfill].sum(axis=1) - (1 - network.diversion) * waste)
-            * (network.diversion > 0),
-            emitted - network.max_emissions / layout.units_per_year,
-        )
-        built = sum_by(layout.option_facility, ordered.sum(axis=2).T, len(layout.facilities)).T
-        spent = (network.capital * ordered).sum(axis=1)
-        shares = [each / np.maximum(waste, 1) for each in rates]
-        shares += [built - network.max_builds, spent / np.maximum(network.budget, 1e-9) - 1]
-        sums = [np.maximum(each, 0).reshape(len(each), -1).sum(axis=1) for each in shares]
-        return np.asarray(sum(sums))
+        plans = Activity(self.network, ordered, self._flows(genes, ordered))
+        broken = (np.maximum(-limit.relative_slack(plans), 0) for limit in LIMITS.values())
+        return total_cost(plans), np.sum([x.sum(axis=(1, 2)) for x in broken], 0) - _ROUNDING
 
     def _ordered(self, genes: Floats) -> Flags:
         """[plan, option, period]"""
@@ -86,46 +58,26 @@ class Genome:
         rank = np.ceil(when * orderable.sum(axis=1))
         return np.asarray(orderable & (np.cumsum(orderable, axis=1) == rank[:, :, None]))
 
-    def _flows(self, genes: Floats, ordered: Flags) -> tuple[Floats, Floats]:
-        """[plan, arc, period] and [plan, facility, period]"""
-        layout = self.layout
-        claims = genes[:, self.options :].reshape(len(genes), *self.shape).swapaxes(0, 1)
-        claims = np.maximum(claims - _IDLE, 0)
-        capacity = self.network.capacity_with(ordered).swapaxes(0, 1)
+    def _flows(self, genes: Floats, ordered: Flags) -> Floats:
+        """[plan, arc, period]"""
+        network, to = self.network, self.layout.arc_to
+        claims = np.maximum(genes[:, self.options :].reshape(len(genes), *self.shape) - _IDLE, 0)
+        capacity = network.capacity_with(ordered)
         shares, full = self._shares(claims), capacity == 0
-        rates, intake = self._passed_on(shares)
+        rates = follow(network, ordered, shares)
         for _ in range(_SPILLS):
+            intake = Activity(network, ordered, rates).intake
             over = intake > capacity * (1 + _ROUNDING / 100)
             if not over.any():
                 break
             full |= over
-            kept = np.divide(capacity, intake, out=np.ones(over.shape), where=over)[layout.arc_to]
-            spilt = sum_by(self.pile, shares * (1 - kept), layout.leaves.size)[self.pile]
-            shares = shares * kept + spilt * self._shares((claims + 1e-9) * ~full[layout.arc_to])
-            rates, intake = self._passed_on(shares)
-        return rates.swapaxes(0, 1), intake.swapaxes(0, 1)
-
-    def _passed_on(self, shares: Floats) -> tuple[Floats, Floats]:
-        """[arc, plan, period] and [facility, plan, period]"""
-        network, layout = self.network, self.layout
-        first = len(layout.sources)
-        leaving = np.zeros((*layout.leaves.shape, *shares.shape[1:]))
-        leaving[:first] = network.supply[:, :, None]
-        rates = np.zeros(shares.shape)
-        intake = np.zeros((len(layout.facilities), *shares.shape[1:]))
-        for index in layout.downstream:
-            arcs, outputs = layout.arc_to == index, layout.output_facility == index
-            streams = layout.arc_stream[arcs]
-            rates[arcs] = shares[arcs] * leaving[layout.arc_from[arcs], streams]
-            intake[index] = rates[arcs].sum(axis=0)
-            if layout.is_transfer[index]:
-                leaving[first + index] = sum_by(streams, rates[arcs], len(layout.streams))
-            made = network.output_share[outputs, None] * intake[index]
-            leaving[first + index, layout.output_stream[outputs]] = made
-        return rates, intake
+            kept = np.divide(capacity, intake, out=np.ones(over.shape), where=over)[:, to]
+            spilt = vertex_totals(network, shares * (1 - kept))
+            shares = shares * kept + spilt * self._shares((claims + 1e-9) * ~full[:, to])
+            rates = follow(network, ordered, shares)
+        return rates
 
     def _shares(self, claims: Floats) -> Floats:
-        """[arc, ...]: of its pile. A pile that no arc claims is shared equally."""
-        piles = self.layout.leaves.size
-        claims = np.where(sum_by(self.pile, claims, piles)[self.pile] > 0, claims, 1.0)
-        return np.asarray(claims / sum_by(self.pile, claims, piles)[self.pile])
+        """Of what is at each arc's vertex, which is shared equally if no arc claims it."""
+        network = self.network
+        return shares_of(network, np.where(vertex_totals(network, claims) > 0, claims, 1.0))

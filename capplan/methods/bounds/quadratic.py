@@ -5,15 +5,15 @@ A line times the rate is a parabola, so the program is a mixed-integer quadratic
 
 import numpy as np
 
-from capplan.arrays import Floats
-from capplan.audit import audited
-from capplan.clock import Clock
 from capplan.model.curves import feasible_ranges
 from capplan.model.formulation import Model, formulate
-from capplan.model.optimise import plan_of
+from capplan.model.optimise import no_plan_in_time
 from capplan.model.program import Curve, Program
-from capplan.model.solver import Settings, minimise
+from capplan.model.solver import Settings, solve_program
 from capplan.plan import Plan
+from capplan.plan.audit import audited
+from capplan.support.arrays import Floats
+from capplan.support.clock import Clock
 
 _SAMPLES = 50
 # A rate with less room than this share of its curve is as good as fixed.
@@ -32,9 +32,9 @@ def by_regression(
         for curve, (least, most) in zip(curves, ranges.tolist(), strict=True)
     ]
     # A hundredth of the gap, so that what is compared is the fit and not the solver.
-    found = minimise(program, Settings("scip", settings.gap / 100), clock)
+    found = solve_program(program, Settings("scip", settings.gap / 100), clock)
     if found.values is None:
-        return plan_of(model, found, clock), {}  # raises
+        raise no_plan_in_time(clock)
     values = _cleaned(program, found.values, clock)
     facts = {"fitted_cost": program.objective(values), "fit_error": max(errors, default=0.0)}
     return audited(model.plan(values)), facts
@@ -73,13 +73,12 @@ def _add_lines(program: Program, curve: Curve, least: float, most: float, pieces
 
 def _cleaned(program: Program, values: Floats, clock: Clock) -> Floats:
     """SCIP keeps limits only to its tolerance, so step to an exact solution close by."""
-    local, whole = program.copy(), np.flatnonzero(program.integer)
-    local.fix(whole, np.round(values[whole]))
+    local = program.relaxed(values)
     local.squares = {}
     for variable, factor in program.squares.items():
         rate, step = values[variable], _NARROW * program.upper[variable]
         local.cost[variable] += 2 * factor * rate
         local.lower[variable] = max(rate - step, 0.0)
         local.upper[variable] = min(rate + step, program.upper[variable])
-    exact = minimise(local, Settings(), clock).values
+    exact = solve_program(local, Settings(), clock).values
     return values if exact is None else exact

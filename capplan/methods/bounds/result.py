@@ -8,7 +8,8 @@ import numpy as np
 
 from capplan.case.schema import Case
 from capplan.plan import Plan
-from capplan.result import Record, Result, frame
+from capplan.support.advice import Advice, Message
+from capplan.support.result import Record, Result, frame
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -21,21 +22,33 @@ NEEDS = {
     (True, False): "only if things go well",
 }
 
+_TIED = Message(
+    "So every flow is a proper interval. A plan free of that tie may cost less.",
+    Advice("See {method}.", method="corners"),
+)
+_UNRELATED = "The plans are unrelated, so a flow may be larger in the low one."
 _GUARANTEES = {
-    "two-step": "The high plan is made for the unfavourable end of every range. The low plan is"
-    " made for the favourable end, but carries no more on any route and builds nothing that the"
-    " high plan does not. So every flow is a proper interval. A plan free of that tie may cost"
-    " less: see --method corners.",
+    "two-step": Message(
+        "The high plan is made for the unfavourable end of every range. The low plan is made for"
+        " the favourable end, but carries no more on any route and builds nothing that the high"
+        " plan does not.",
+        _TIED,
+    ),
     "corners": "Each plan is made for its own end of every range, as if that end were known in"
     " advance. Unless a warning says otherwise, the least cost of any outcome within the ranges"
-    " lies between the two. The plans are unrelated, so a flow may be larger in the low one.",
-    "classic": "The low plan is made for the favourable end of every range. The high plan is made"
-    " for the unfavourable end, but carries no less on any route and builds all that the low plan"
-    " does. So every flow is a proper interval. A plan free of that tie may cost less: see"
-    " --method corners.",
-    "ga": "Each plan is the best that a genetic algorithm found for its own end of the ranges. It"
-    " keeps every limit, but may cost more than it need: --method corners gives the cheapest. The"
-    " plans are unrelated, so a flow may be larger in the low one.",
+    f" lies between the two. {_UNRELATED}",
+    "classic": Message(
+        "The low plan is made for the favourable end of every range. The high plan is made for the"
+        " unfavourable end, but carries no less on any route and builds all that the low plan"
+        " does.",
+        _TIED,
+    ),
+    "ga": Message(
+        "Each plan is the best that a genetic algorithm found for its own end of the ranges. It"
+        " keeps every limit, but may cost more than it need.",
+        Advice("{method} gives the cheapest.", method="corners"),
+        _UNRELATED,
+    ),
 }
 _EITHER = (
     "Each plan is checked at its own end only: not every choice of flows between the two will work."
@@ -43,7 +56,7 @@ _EITHER = (
 
 
 @dataclass(frozen=True)
-class Comparison:
+class OptimalityGap:
     """A plan from one of the papers' methods, beside the exact method's for the same step."""
 
     end: str
@@ -62,17 +75,27 @@ class Comparison:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Bounds(Result):
-    """In every table `low` is the low plan's figure, and `high` the high plan's.
+    """A plan for each end of the ranges.
 
-    So `low` may be the larger: revenue, say, or a flow where the plans are not tied.
+    In every table `low` is the low plan's figure. So it may be the larger: revenue, say, or a flow
+    where the plans are not tied.
+
+    Attributes:
+        low: The plan for the favourable end.
+        high: The plan for the unfavourable end.
+        method: The method that was used.
+        pieces: How many lines were fitted to a cost curve, or None for the exact curves.
+        seed: That of the genetic algorithm, or None.
+        comparisons: For fitted lines and "ga", each plan's cost beside the exact method's.
+        warnings: Sentences on where the cost may lie outside the range. Also called `notes`.
     """
 
     low: Plan
     high: Plan
     method: str
-    pieces: int | None = None  # of the fitted lines; None for the exact curves
+    pieces: int | None = None
     seed: int | None = None
-    comparisons: tuple[Comparison, ...] = ()
+    comparisons: tuple[OptimalityGap, ...] = ()
     warnings: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
@@ -80,7 +103,28 @@ class Bounds(Result):
 
     @property
     def case(self) -> Case:
+        """The case, with its ranges."""
         return self.high.case
+
+    @property
+    def plan(self) -> Plan:
+        """The plan for the unfavourable end."""
+        return self.high
+
+    @property
+    def plans(self) -> tuple[Plan, Plan]:
+        """`low` and `high`."""
+        return self.low, self.high
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The same as `warnings`."""
+        return self.warnings
+
+    @property
+    def complete(self) -> bool:
+        """Whether each plan is proved the cheapest for its step."""
+        return self.low.status == self.high.status == "optimal"
 
     @property
     def inputs(self) -> tuple[Path, ...]:
@@ -90,18 +134,23 @@ class Bounds(Result):
     def guarantee(self) -> str:
         """What the method promises, and what it does not."""
         fitted = "The plans were chosen on fitted lines, and are priced on the true curves."
-        return " ".join([_GUARANTEES[self.method], *[fitted] * bool(self.pieces), _EITHER])
+        return Message(_GUARANTEES[self.method], fitted * bool(self.pieces), _EITHER)
 
     @property
     def costs(self) -> "DataFrame":
+        """Present cost at each end, by kind and in total. Also called `summary`."""
         return frame(self.cost_records())
+
+    summary = costs
 
     @property
     def flows(self) -> "DataFrame":
+        """The rate at each end, for each route and period that either plan uses."""
         return frame(self.flow_records(), "from", "to", "period", "low", "high")
 
     @property
     def builds(self) -> "DataFrame":
+        """When each plan orders each option, and whether both need it."""
         return frame(self.build_records(), "facility", "option", "need", "low", "high")
 
     def tables(self) -> "dict[str, DataFrame]":
@@ -128,24 +177,20 @@ class Bounds(Result):
         }
 
     def cost_records(self) -> list[Record]:
-        """Present values by kind, and last their total."""
-        high = self.high.cost_by_kind
+        low, high = ({k: float(v.sum()) for k, v in p.cost_by_kind.items()} for p in self.plans)
         return [
-            {"kind": kind, "low": float(low.sum()), "high": float(high[kind].sum())}
-            for kind, low in self.low.cost_by_kind.items()
+            {"kind": kind, "low": low.get(kind, 0.0), "high": high.get(kind, 0.0)}
+            for kind in low | high
         ] + [{"kind": "total", "low": self.low.cost, "high": self.high.cost}]
 
     def build_records(self) -> list[Record]:
         """`low` and `high` are the periods in which each plan orders the option, or None."""
-        periods = self.high.network.layout.periods
-        low, high = (
-            {option: periods[period] for option, period in plan.schedule}
-            for plan in (self.low, self.high)
-        )
+        layout = self.high.network.layout
+        low, high = ({at: layout.periods[when] for at, when in p.schedule} for p in self.plans)
         return [
             {
-                "facility": self.case.options[option].facility,
-                "option": self.case.options[option].name,
+                "facility": layout.decisions[option].place,
+                "option": layout.decisions[option].name,
                 "need": need,
                 "low": low.get(option),
                 "high": high.get(option),
@@ -156,7 +201,6 @@ class Bounds(Result):
         ]
 
     def flow_records(self) -> list[Record]:
-        """Each route's total, where either plan uses it."""
         layout, low, high = self.high.network.layout, self.low.route_rates, self.high.route_rates
         return [
             {

@@ -7,16 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from capplan.clock import Clock
 from capplan.errors import InfeasibleError, Shortfall, TimeLimitError
-from capplan.methods.bounds.result import END_WORDS, Comparison
+from capplan.methods.bounds.result import END_WORDS, OptimalityGap
+from capplan.model.choices import UNRESTRICTED, Restrictions
 from capplan.model.formulation import Model, formulate
-from capplan.model.optimise import Formulator, cheapest, optimise
+from capplan.model.optimise import solve_model, solve_network
+from capplan.model.proof import certified
 from capplan.model.solver import Settings
 from capplan.network import Network
 from capplan.plan import Plan
-from capplan.progress import announce
-from capplan.words import money
+from capplan.support.advice import Advice, Message
+from capplan.support.clock import Clock
+from capplan.support.progress import announce
+from capplan.support.words import money
 
 # For each method: the end that it solves first, the other, and whether the first ties the second.
 STEPS = {
@@ -28,7 +31,7 @@ STEPS = {
 # After Ctrl-C the second step still gets this long, since one end alone is no answer.
 _GRACE_SECONDS = 3.0
 
-# A paper's way to a plan. It gives the plan, and what else it has to say as fields of a Comparison.
+# A paper's way to a plan. It gives the plan, and any further fields of its OptimalityGap.
 Search = Callable[[Model, Clock], tuple[Plan, dict[str, float]]]
 
 
@@ -81,59 +84,51 @@ def solve_ends(
     settings: Settings,
     clock: Clock,
     search: Search | None,
-) -> tuple[dict[str, Plan], tuple[Comparison, ...]]:
+) -> tuple[dict[str, Plan], tuple[OptimalityGap, ...]]:
     """Each end's plan and, if a `search` found them, how they compare with the proved optima."""
     first, second, tied = STEPS[method]
     plans: dict[str, Plan] = {}
-    comparisons: dict[str, Comparison] = {}
+    comparisons: dict[str, OptimalityGap] = {}
 
-    def step(end: str, formulator: Formulator, time: Clock, condition: str = "") -> None:
+    def step(end: str, tie: Restrictions, time: Clock) -> None:
         announce(f"Planning for the {END_WORDS[end]} end", clock.used)
-        plan = optimise(networks[end], settings, time.part(1 / 2) if search else time, formulator)
+        plan = solve_network(networks[end], settings, time.part(1 / 2) if search else time, tie)
         if search:
-            found, facts = search(formulator(networks[end]), _with_grace(time))
-            comparisons[end] = Comparison(end, found.cost, plan.cost, **facts)
-            plan = _certified(found, plan, settings.gap)
-        plans[end] = replace(plan, condition=condition)
+            found, facts = search(tie.formulate(networks[end]), _with_grace(time))
+            comparisons[end] = OptimalityGap(end, found.cost, plan.cost, **facts)
+            # The exact search's bound holds for any plan that answers the same question.
+            plan = certified(found, plan.bound, settings.gap)
+        plans[end] = replace(plan, condition=str(tie))
 
     if not (search or networks[first].estimates):
-        plan = optimise(networks[first], settings, clock)
+        plan = solve_network(networks[first], settings, clock)
         return {first: plan, second: plan}, ()
     try:
-        step(first, formulate, clock.part(1 / 2))
+        step(first, UNRESTRICTED, clock.part(1 / 2))
     except InfeasibleError as error:
         raise _first_failed(error, first, second, networks[second], settings, clock) from None
-    tie = Tie(plans[first], at_most=first == "high")
+    tie = Tie(plans[first], at_most=first == "high") if tied else UNRESTRICTED
     try:
-        if tied:
-            step(second, tie.formulate, _with_grace(clock), str(tie))
-        else:
-            step(second, formulate, _with_grace(clock))
+        step(second, tie, _with_grace(clock))
     except InfeasibleError as error:
         said = [_priced(first, plans[first]), _failed("second", second)]
         if tied:
-            said.append(
-                "It is tied to the first; --method corners has no such tie. Any change below suits"
-                " that first plan, but a new run may make another and fail again."
-            )
-        said.append(error.reason)
-        raise InfeasibleEndError(" ".join(said), error.shortfalls, second, plans) from None
+            said += [
+                "It is tied to the first.",
+                Advice("{method} has no such tie.", method="corners"),
+                "Any change below suits that first plan, but a new run may make another and fail"
+                " again.",
+            ]
+        reason = Message(*said, error.reason)
+        raise InfeasibleEndError(reason, error.shortfalls, second, plans) from None
     except TimeLimitError as error:
         said = [_priced(first, plans[first]), f"The {END_WORDS[second]} end is unsolved."]
-        raise TimeLimitError(" ".join([*said, str(error)])) from None
+        raise TimeLimitError(Message(*said, *error.args)) from None
     return plans, tuple(comparisons[end] for end in END_WORDS if end in comparisons)
 
 
 def _with_grace(clock: Clock) -> Clock:
     return Clock(_GRACE_SECONDS) if clock.interrupted else clock
-
-
-def _certified(found: Plan, best: Plan, gap: float) -> Plan:
-    """The exact search's bound holds for any plan that answers the same question."""
-    if best.bound is None:
-        return found
-    found = replace(found, bound=min(best.bound, found.cost))
-    return replace(found, status="optimal") if (found.gap or 0) <= gap else found
 
 
 def _first_failed(
@@ -143,14 +138,16 @@ def _first_failed(
     plans, said = {}, f"The {END_WORDS[other]} end was not solved in time."
     with suppress(TimeLimitError):
         # The explanation may have used up the time.
-        if plan := cheapest(formulate(network), settings, Clock(max(clock.left, _GRACE_SECONDS))):
+        if plan := solve_model(
+            formulate(network), settings, Clock(max(clock.left, _GRACE_SECONDS))
+        ):
             plans, said = {other: plan}, _priced(other, plan)
         else:
             said = (
                 f"Neither end has a plan, and the {END_WORDS[other]} one may need more than the"
                 " changes below."
             )
-    reason = " ".join([said, _failed("first", end), error.reason])
+    reason = Message(said, _failed("first", end), error.reason)
     return InfeasibleEndError(reason, error.shortfalls, end, plans)
 
 

@@ -3,23 +3,23 @@
 from collections.abc import Iterator, Sequence
 from datetime import date
 
+from capplan.case.text import some
 from capplan.methods.fit.result import Note, SourceFit
-from capplan.methods.fit.series import Series, entry
-from capplan.methods.fit.shape import LEAST_WEEKS, Shape
-from capplan.words import counted, listed, number, percent
+from capplan.methods.fit.series import MONTHS_IN, Series, entry
+from capplan.methods.fit.shape import LEAST_WEEKS, Shape, trend_needs
+from capplan.support.advice import Advice, Message
+from capplan.support.words import counted, number, percent
 
-# By reason: what is wrong, how the other reading goes, and the flag that asks for it.
+# By reason: what is wrong, how the other reading goes, and the argument that asks for it.
 _OMISSIONS = {
-    "gap": ("no records", "If there was no waste then", "--zero-gaps"),
-    "blank": ("no weight", "If there was no waste then", "--zero-gaps"),
+    "gap": ("no records", "If there was no waste then", "zero_gaps"),
+    "blank": ("no weight", "If there was no waste then", "zero_gaps"),
+    "early": ("before this source's first record", "", ""),
+    "stray": ("a light ticket far from the other records", "", "keep_outliers"),
     "negative": ("a negative total", "", ""),
-    "implausible": ("over five times a heavy total", "If that is true", "--keep-outliers"),
-    "partial": ("so light that it looks incomplete", "If it is complete", "--keep-outliers"),
+    "implausible": ("over five times a heavy total", "If that is true", "keep_outliers"),
+    "partial": ("so light that it looks incomplete", "If it is complete", "keep_outliers"),
 }
-
-
-def some(items: Sequence[str]) -> str:
-    return listed(items if len(items) <= 4 else [*items[:3], f"{len(items) - 3:,} more"])
 
 
 def source_notes(source: SourceFit, series: Series, shape: Shape) -> Iterator[Note]:
@@ -35,22 +35,26 @@ def _left_out(source: SourceFit, series: Series, shape: Shape) -> Iterator[tuple
         return f"{number(rate)} t/d ({percent(abs(change))} {'more' if change > 0 else 'less'})"
 
     for omission in series.omissions:
-        problem, otherwise, flag = _OMISSIONS[omission.reason]
+        problem, otherwise, argument = _OMISSIONS[omission.reason]
         message = f"Left out {_dates(omission.spans, source.every)}: {problem}."
-        if flag:
-            message += f" {otherwise}, add {flag}: the average is about "
-            message += f"{average(omission.tonnes, omission.days)}."
-        yield omission.reason, message
+        if otherwise:
+            other = average(omission.tonnes, omission.days)
+            message += f" {otherwise}, the average is about {other}."
+        how = "For that" if otherwise else "To count it"
+        yield omission.reason, Message(message, argument and Advice(f"{how}, add {{{argument}}}."))
     if shape.unusual.any():
         spans = [(each.first, each.last) for each in source.left_out if each.in_average]
         count = int(shape.unusual.sum())
         without = average(-series.tonnes[shape.unusual].sum(), -series.days[shape.unusual].sum())
         yield (
             "unusual",
-            f"{counted(count, 'unusual ' + entry(source.every))} "
-            f"({_dates(spans, source.every)}): left out of the trend, season and weekly variation "
-            "(see --keep-outliers), but counted in the average, as late waste still comes. "
-            f"The rest average {without}.",
+            Message(
+                f"{counted(count, 'unusual ' + entry(source.every))} "
+                f"({_dates(spans, source.every)}): left out of the trend, season and weekly "
+                "variation, but counted in the average, as late waste still comes. "
+                f"The rest average {without}.",
+                Advice("To keep them in, add {keep_outliers}."),
+            ),
         )
 
 
@@ -64,9 +68,11 @@ def _cautions(source: SourceFit, series: Series, shape: Shape) -> Iterator[tuple
     if source.last_year is not None and abs(change := source.last_year / shape.level - 1) > 0.05:
         yield (
             "changed",
-            f"The last twelve months average {number(source.last_year)} t/d, "
-            f"{percent(abs(change))} {'above' if change > 0 else 'below'} the whole. "
-            "To plan from a recent level, use --since or --forecast.",
+            Message(
+                f"The last twelve months average {number(source.last_year)} t/d, "
+                f"{percent(abs(change))} {'above' if change > 0 else 'below'} the whole.",
+                Advice("To plan from a recent level, use {since} or {forecast}."),
+            ),
         )
     if not all(source.forecast):
         yield (
@@ -74,15 +80,17 @@ def _cautions(source: SourceFit, series: Series, shape: Shape) -> Iterator[tuple
             "The straight line falls to nothing, so a forecast is 0 t/d. "
             "The trend is unlikely to hold so long: give the case a figure or range of your own.",
         )
-    if source.every == "month":
-        yield "no-weekly", "Monthly records cannot show weekly variation."
+    if source.every in MONTHS_IN:
+        yield "no-weekly", f"{source.every.capitalize()}ly records cannot show weekly variation."
     elif entry(source.every) != "week":
         yield "no-weekly", f"One date in each {source.every} cannot show weekly variation."
     elif source.weekly is None:
         few = series.complete.sum() < LEAST_WEEKS
         why = f"it takes {LEAST_WEEKS} full weeks" if few else "the weeks do not vary"
         yield "no-weekly", f"No weekly variation is given: {why}."
-    if source.season is None:
+    if source.every == "year":
+        yield "no-season", "Yearly records cannot show a season."
+    elif shape.season is None:
         yield (
             "no-season",
             "No season is given: it takes records of all twelve months. "
@@ -90,11 +98,12 @@ def _cautions(source: SourceFit, series: Series, shape: Shape) -> Iterator[tuple
         )
     if source.trend is None:
         one_year = " The season is that of one year, chance included." if source.season else ""
-        yield "no-trend", f"No trend is given: it takes a year and a half of records.{one_year}"
+        needs = trend_needs(source.every)
+        yield "no-trend", f"No trend is given: it takes {needs} of records.{one_year}"
 
 
 def _dates(spans: Sequence[tuple[date, date]], every: str) -> str:
     """The longest spans first."""
-    width = 7 if every == "month" else 10
+    width = 7 if every in MONTHS_IN else 10
     ordered = sorted(spans, key=lambda span: span[0] - span[1])
     return some([" to ".join(dict.fromkeys(str(end)[:width] for end in span)) for span in ordered])

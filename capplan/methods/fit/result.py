@@ -6,25 +6,37 @@ import os
 from dataclasses import asdict, dataclass
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
-from capplan.case.safetext import csv_text
-from capplan.files import check_writable, write_file
-from capplan.result import Record, Result, frame
+from capplan.case.formats.safetext import csv_text
+from capplan.methods.fit.units import TONNES
+from capplan.support.advice import Message
+from capplan.support.files import user_path, write_files
+from capplan.support.result import Record, Result, frame
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 ROW_SUFFIXES = (".csv", ".yaml", ".yml")
+_SUMMARY = (
+    *("name", "generation", "weekly", "season", "trend", "trend_margin", "last_year"),
+    *("weekly_sd", "weekly_cv", "every", "first", "last", "tonnes", "days"),
+)
 
 
-@dataclass(frozen=True)
-class Note:
+@dataclass(unsafe_hash=True)
+class Note(Message):
     """A sentence on how the records were treated. `source` is None where it is about the file."""
 
     source: str | None
     kind: str
     message: str
+
+    def __new__(cls, source: str | None, kind: str, message: str) -> Self:
+        return super().__new__(cls, message)
+
+    def __getnewargs__(self) -> tuple[Any, ...]:
+        return self.source, self.kind, self.message
 
 
 @dataclass(frozen=True)
@@ -38,7 +50,7 @@ class LeftOut:
 
 
 class Point(NamedTuple):
-    """A week or month, in t/d. `line` is the trend alone; `fitted` has the season too."""
+    """A week or longer period, in t/d. `line` is the trend alone; `fitted` has the season too."""
 
     date: date
     rate: float | None
@@ -88,31 +100,31 @@ class SourceFit:
         return f"monthly({', '.join(f'{each / 1000:g}' for each in thousandths)})"
 
     def summary(self) -> Record:
-        return {
-            "name": self.name,
-            "generation": self.generation,
-            "weekly": self.weekly,
-            "season": self.season,
-            "trend": self.trend,
-            "trend_margin": self.trend_margin,
-            "last_year": self.last_year,
-            "weekly_sd": self.weekly_sd,
-            "weekly_cv": self.weekly_cv,
-            "every": self.every,
-            "first": self.first.isoformat(),
-            "last": self.last.isoformat(),
-            "tonnes": self.tonnes,
-            "days": self.days,
-        }
+        dates = {"first": self.first.isoformat(), "last": self.last.isoformat()}
+        return {name: getattr(self, name) for name in _SUMMARY} | dates
 
 
 @dataclass(frozen=True)
 class Fit(Result):
+    """What the records say of each source. Rates are in t/d.
+
+    Attributes:
+        history: The file of records.
+        sources: One for each source, with the columns of `summary` as attributes.
+        forecast_years: The years of each source's `forecast`.
+        weekly_correlation: How far the sources' weeks are heavy together, if the records tell.
+        notes: Sentences on how the records were treated, each with a `source` and a `kind`.
+        as_growth: Whether `rows` give the trend as `growth`.
+        short_tons: Whether `rows` are in short tons a day.
+    """
+
     history: Path
     sources: tuple[SourceFit, ...]
     forecast_years: tuple[int, ...]
     weekly_correlation: float | None
     notes: tuple[Note, ...]
+    as_growth: bool = False
+    short_tons: bool = False
 
     @property
     def inputs(self) -> tuple[Path, ...]:
@@ -122,6 +134,16 @@ class Fit(Result):
     def generation(self) -> float:
         """Of all sources together, in t/d."""
         return sum(source.generation for source in self.sources)
+
+    @property
+    def warnings(self) -> list[str]:
+        """The notes that put the average itself in doubt, and so stand beside it."""
+        return [note.message for note in self.notes if note.kind in ("doubt", "four-weeks", "unit")]
+
+    @property
+    def summary(self) -> "DataFrame":
+        """A row for each source."""
+        return frame([source.summary() for source in self.sources])
 
     def to_dict(self) -> Record:
         years = [str(year) for year in self.forecast_years]
@@ -158,7 +180,7 @@ class Fit(Result):
             for year, rate in zip(self.forecast_years, source.forecast, strict=True)
         ]
         return {
-            "sources": frame([source.summary() for source in self.sources]),
+            "sources": self.summary,
             "series": frame(series),
             "season": frame(season, "source", "month", "multiplier"),
             "forecast": frame(forecast, "source", "year", "generation"),
@@ -168,22 +190,31 @@ class Fit(Result):
 
     def rows(self) -> list[Record]:
         """The `sources` table of a case whose `rate_unit` is t/d."""
-        return [
-            {
-                "name": source.name,
-                "generation": [_rounded(each) for each in source.forecast]
-                or _rounded(source.generation),
-                "weekly": source.weekly,
-                "season": source.season,
-            }
-            for source in self.sources
-        ]
+        return [self._row(source) for source in self.sources]
+
+    def _row(self, source: SourceFit) -> Record:
+        mass = TONNES["short-ton" if self.short_tons else "t"]
+        rates = [_rounded(each / mass) for each in source.forecast or [source.generation]]
+        is_list = source.forecast and not self.as_growth
+        row: Record = {"name": source.name, "generation": rates if is_list else rates[0]}
+        if self.as_growth:
+            # The line's rise in a year, as a share of its level where growth starts.
+            rise, level = (source.trend or 0) * source.generation, source.forecast[0]
+            row["growth"] = f"{100 * rise / level:.2f}%" if level else None
+        return row | {"weekly": source.weekly, "season": source.season}
+
+    @property
+    def _rows_note(self) -> str:
+        unit = "short tons a day" if self.short_tons else "t/d"
+        return f"generation in {unit}" + (
+            f", in {self.forecast_years[0]}" if self.as_growth else ""
+        )
 
     def to_yaml(self) -> str:
         """The rows, ready to paste into a case."""
         import yaml
 
-        lines = ["sources:  # generation in t/d"]
+        lines = [f"sources:  # {self._rows_note}"]
         for row in self.rows():
             for index, (key, value) in enumerate(row.items()):
                 if value is not None:
@@ -198,26 +229,18 @@ class Fit(Result):
 
     def save(self, out: str | os.PathLike[str], *, force: bool = False) -> tuple[Path, ...]:
         """Write the rows as `.csv` or `.yaml`, or else save as any result; a folder gets both."""
-        from capplan.report.saving import check_out
-
-        out = Path(out)
+        out = user_path(out)
         if out.suffix.lower() in ROW_SUFFIXES and not out.is_dir():
-            return (self._save_rows(out, force),)
-        if check_out(out, force=force, inputs=self.inputs) == (out,):
-            return super().save(out, force=force)
-        rows = out / "sources.csv"
-        check_writable(rows, force=force, inputs=self.inputs)  # before anything is written
-        return (*super().save(out, force=force), self._save_rows(rows, force))
+            text = self._to_csv() if out.suffix.lower() == ".csv" else self.to_yaml()
+            return write_files({out: text}, force=force, inputs=self.inputs)
+        return super().save(out, force=force)
 
-    def _save_rows(self, path: Path, force: bool) -> Path:
-        text = self._to_csv() if path.suffix.lower() == ".csv" else self.to_yaml()
-        write_file(path, text, force=force, inputs=self.inputs)
-        return path
+    def _extra_files(self) -> dict[str, str]:
+        return {"sources.csv": self._to_csv()}
 
     def _to_csv(self) -> str:
         rows = [
-            row | {"name": csv_text(row["name"]), "notes": "generation in t/d"}
-            for row in self.rows()
+            row | {"name": csv_text(row["name"]), "notes": self._rows_note} for row in self.rows()
         ]
         text = io.StringIO()
         csv.writer(text).writerows([rows[0], *(row.values() for row in rows)])

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from capplan.arrays import Flags
 from capplan.methods.fit.records import Records
 from capplan.methods.fit.result import Note
-from capplan.methods.fit.series import FEW_DATES
-from capplan.words import counted, percent
+from capplan.methods.fit.series import FEW_DATES, MONTHS_IN
+from capplan.support.arrays import Flags
+from capplan.support.words import counted, percent
 
 
 def without_copies(name: str, rows: Records) -> tuple[Records, list[Note]]:
@@ -27,7 +27,7 @@ def row_notes(name: str, rows: Records, every: str) -> Iterator[Note]:
     weighed = ~np.isnan(rows.tonnes)
     repeats = weighed.copy()
     repeats[np.flatnonzero(weighed)[np.unique(rows.dates[weighed], return_index=True)[1]]] = False
-    if repeats.any() and (_are_totals(rows) or every == "month"):
+    if repeats.any() and (_are_totals(rows) or every in MONTHS_IN):
         message = f"Added up {_count(repeats)} with a repeated date ({rows.places(repeats)})."
         yield Note(name, "repeat", message)
     if (lost := ~weighed & np.isin(rows.dates, rows.dates[weighed])).any():

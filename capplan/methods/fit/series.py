@@ -1,4 +1,4 @@
-"""One source's records as whole weeks or months, with the days that are not known set aside."""
+"""One source's records as whole weeks or longer periods, with unknown days set aside."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 from numpy.typing import NDArray
 
-from capplan.arrays import Flags, Floats
+from capplan.support.arrays import Flags, Floats
 
 Dates = NDArray[np.datetime64]
 DAY, MONTH = np.timedelta64(1, "D"), np.timedelta64(1, "M")
@@ -14,11 +14,10 @@ DAY, MONTH = np.timedelta64(1, "D"), np.timedelta64(1, "M")
 # With fewer dates than this, their spacing says nothing.
 FEW_DATES = 6
 # The days that a row stands for, where they are whole weeks.
-_STEPS = {"week": 7, "fortnight": 14, "three-week period": 21, "four-week period": 28}
-
-
-def entries_a_year(every: str) -> float:
-    return 12 if every == "month" else 365.25 / _STEPS.get(every, 7)
+WEEKS = {"week": 7, "fortnight": 14, "three-week period": 21, "four-week period": 28}
+MONTHS_IN = {"month": 1, "quarter": 3, "half-year": 6, "year": 12}
+# A day is a stray if it has less than this share of a usual day's weight, and no neighbours.
+_STRAY = 0.2
 
 
 def entry(every: str) -> str:
@@ -35,8 +34,10 @@ class Window:
     cut_first: bool
     cut_last: bool
 
-    def covered(self, dates: Dates, every: str) -> tuple[date, date]:
+    def covered(self, dates: Dates, ends: Dates | None, every: str) -> tuple[date, date]:
         """The first and last day that a source's sorted dates speak for."""
+        if ends is not None:
+            return dates[0].item(), ends.max().item()
         if every == "month":
             months = dates[[0, -1]].astype("datetime64[M]") + np.arange(2) * MONTH
             first, last = months.astype("datetime64[D]") - np.arange(2) * DAY
@@ -60,7 +61,7 @@ class Omission:
 
 @dataclass(frozen=True)
 class Series:
-    """An entry a week or month. `days` are those that its `tonnes` stand for."""
+    """An entry for each week or longer period. `days` are those that its `tonnes` stand for."""
 
     starts: Dates
     lengths: Floats
@@ -68,6 +69,12 @@ class Series:
     days: Floats
     complete: Flags
     omissions: tuple[Omission, ...]
+
+    @property
+    def per_year(self) -> float:
+        """The number of entries in a year."""
+        count = 365.25 / float(np.median(self.lengths))
+        return count if count > 12.5 else max(round(count), 1)
 
     @property
     def rates(self) -> Floats:
@@ -87,44 +94,25 @@ class Series:
         return np.asarray((np.eye(12)[month] * inside[..., None]).sum(1) / self.lengths[:, None])
 
 
-def spacing(dates: Dates) -> str:
-    """What distinct, sorted dates stand for: a `day`, some whole weeks or a `month` each."""
-    steps = np.diff(dates).astype(int)
-    if not len(steps):
-        return "day"
-    usual, months = np.median(steps), dates.astype("datetime64[M]")
-    # A holiday may move an entry by a day or two. First Mondays are often five weeks apart.
-    for name, days in _STEPS.items():
-        regular = usual == days and (steps >= days - 2).mean() >= 0.95
-        strict = len(dates) >= FEW_DATES and (np.abs((steps + 2) % days - 2) <= 2).mean() >= 0.9
-        if regular and (days == 7 or strict):
-            return name
-    if usual >= 27 and len(np.unique(months)) >= 0.9 * len(dates):
-        return "month"
-    # The same few days of every month: halves, or one source on the 1st and one on the last.
-    last = (dates + DAY).astype("datetime64[M]") > months
-    days_used = len(np.unique(np.where(last, -1, (dates - months).astype(int))))
-    return "month" if days_used <= 3 and len(np.unique(months)) >= 3 else "day"
-
-
-def monthly_among_daily(dates: Dates, tonnes: Floats) -> tuple[date, date] | None:
-    """The first and last of a run of rows that are a month apart, and far heavier than the rest."""
-    days, slot = np.unique(dates, return_inverse=True)
-    totals, steps = np.bincount(slot, np.nan_to_num(tonnes)), np.diff(days).astype(int)
-    for first, last in _runs((steps >= 27) & (steps <= 35)):
-        rest = np.delete(totals, np.s_[first : last + 1])
-        usual = np.median(rest[rest > 0]) if (rest > 0).any() else np.inf
-        heavy = days[first : last + 1][totals[first : last + 1] > 3 * usual]
-        if len(heavy) >= 3:
-            return heavy[0].item(), heavy[-1].item()
-    return None
-
-
 def make_series(
-    dates: Dates, tonnes: Floats, every: str, window: Window, *, zero_gaps: bool, keep_all: bool
+    dates: Dates,
+    ends: Dates | None,
+    tonnes: Floats,
+    every: str,
+    window: Window,
+    *,
+    begins: date,
+    zero_gaps: bool,
+    keep_all: bool,
 ) -> Series:
-    """`tonnes` is NaN for a row with no weight."""
-    edges = _edges(dates, every, window)
+    """`ends` are the rows' last days, if their dates say. `tonnes` is NaN for no weight.
+
+    `begins` is the date of the source's first record, within the window or not.
+    """
+    if ends is None or every in MONTHS_IN:
+        edges = _edges(dates, every, window)
+    else:
+        edges = _stated_edges(dates, ends, window)
     starts, lengths = edges[:-1], np.diff(edges).astype(float)
     slot = np.clip(np.searchsorted(edges, dates, side="right") - 1, 0, len(starts) - 1)
     totals = np.bincount(slot, np.nan_to_num(tonnes), len(starts)).astype(np.float64)
@@ -136,12 +124,22 @@ def make_series(
     inside = ~(before | after)
 
     reasons = {"negative": totals < 0}
-    if not zero_gaps:
+    if zero_gaps:
+        # A source whose day comes late in the file's first week has begun with the file.
+        if not daily or (begins - window.first).days >= 7:
+            reasons["early"] = edges[1:] <= np.datetime64(begins)
+    else:
         reasons["gap"] = _gaps(listed, inside) if daily else ~listed
+        if daily and not keep_all:
+            around = _around_strays(totals, listed, inside)
+            reasons |= {"gap": reasons["gap"] | around & ~listed, "stray": around & listed}
         reasons["blank"] = _blanks(listed, weighed) if daily else listed & ~weighed
     if not keep_all:
         reasons["implausible"] = _implausible(totals)
-        reasons["partial"] = _partial(totals, inside, window, stride=7 if daily else 1)
+        # A light quarter may be the season's doing, unless the same quarter is there to compare.
+        if every != "quarter" or (totals > 0).sum() > 4:
+            sizes = totals if every == "month" else totals / lengths
+            reasons["partial"] = _partial(sizes, inside, window, stride=7 if daily else 1)
     known = inside.copy()
     for mask in reasons.values():
         mask &= known  # the first reason is enough
@@ -170,19 +168,21 @@ def make_series(
 def spans(starts: Dates, lengths: Floats, mask: Flags) -> tuple[tuple[date, date], ...]:
     """The first and last day of each unbroken run of marked entries."""
     ends = starts + (lengths.astype(int) - 1) * DAY
-    return tuple((starts[first].item(), ends[stop - 1].item()) for first, stop in _runs(mask))
+    return tuple((starts[first].item(), ends[stop - 1].item()) for first, stop in runs(mask))
 
 
 def _edges(dates: Dates, every: str, window: Window) -> Dates:
     first, last = np.datetime64(window.first), np.datetime64(window.last)
-    if every == "month":
-        start, stop = first.astype("datetime64[M]"), last.astype("datetime64[M]") + 2 * MONTH
-        return np.asarray(np.arange(start, stop, MONTH).astype("datetime64[D]"))
+    if step := MONTHS_IN.get(every):
+        own, start, stop = np.array([dates.min(), first, last]).astype("datetime64[M]")
+        start += (own - start).astype(int) % step * MONTH
+        months = np.arange(start, stop + (step + 1) * MONTH, step * MONTH)
+        return np.asarray(months.astype("datetime64[D]"))
     if every == "day":
         monday = first - window.first.weekday() * DAY
         return np.arange(monday, last + (8 - window.last.weekday()) * DAY, DAY)
     # Each usual date sits in the middle, so that an entry moved by a holiday stays in its own.
-    days, step = (dates - first).astype(int), _STEPS[every]
+    days, step = (dates - first).astype(int), WEEKS[every]
     usual, half = np.bincount(days % step).argmax(), (step - 1) // 2
     middle = min(usual, days.min() + half)
     middle -= (middle - usual) % step
@@ -190,7 +190,24 @@ def _edges(dates: Dates, every: str, window: Window) -> Dates:
     return np.asarray(first + np.arange(middle - half, end + step - half + 1, step) * DAY)
 
 
-def _runs(mask: Flags) -> list[tuple[int, int]]:
+def _stated_edges(dates: Dates, ends: Dates, window: Window) -> Dates:
+    """Each period's first day, with as many more of the usual length as fit where some lack."""
+    starts, index = np.unique(dates.astype(int), return_index=True)
+    stops = ends.astype(int)[index] + 1
+    # The days off after a period, such as a weekend, belong to it.
+    idle = int(np.median(starts[1:] - stops[:-1])) if len(starts) > 1 else 0
+    stops += idle if idle <= 3 else 0
+    usual = int(np.median(stops - starts))
+    first, last = np.array([window.first, window.last], dtype="datetime64[D]").astype(int)
+    edges = [*range(starts[0] - usual, first - 1, -usual), *starts, stops[-1]]
+    edges += range(stops[-1] + usual, last + usual + 1, usual)
+    for stop, start in zip(stops, starts[1:], strict=False):
+        if start - stop > 3:
+            edges += range(stop, max(start - usual // 2, stop + 1), usual)
+    return np.unique(edges).astype("datetime64[D]")
+
+
+def runs(mask: Flags) -> list[tuple[int, int]]:
     changes = np.flatnonzero(np.diff(np.concatenate([[0], mask, [0]])))
     return list(zip(changes[::2].tolist(), changes[1::2].tolist(), strict=True))
 
@@ -200,9 +217,27 @@ def _gaps(listed: Flags, inside: Flags) -> Flags:
     gaps = np.zeros_like(listed)
     if listed.sum() >= FEW_DATES:
         usual = np.quantile(np.diff(np.flatnonzero(listed)), 0.9, method="lower")
-        for first, stop in _runs(inside & ~listed):
+        for first, stop in runs(inside & ~listed):
             gaps[first:stop] = stop - first >= max(7, 3 * usual)
     return gaps
+
+
+def _around_strays(totals: Floats, listed: Flags, inside: Flags) -> Flags:
+    """Runs of days that would be a gap, or outside the records, but for a light ticket or two."""
+    around = np.zeros_like(listed)
+    if (totals > 0).sum() < FEW_DATES:
+        return around
+    light = (totals > 0) & (totals < _STRAY * np.median(totals[totals > 0]))
+    if len(days := np.flatnonzero(listed & ~light)) >= FEW_DATES:
+        usual = np.quantile(np.diff(days), 0.9, method="lower")
+        for first, stop in runs(inside & (light | ~listed)):
+            at_end = stop <= days[0] or first > days[-1]
+            least = max(4, usual + 1) if at_end else max(7, 3 * usual)
+            tickets, length = light[first:stop].sum(), stop - first
+            around[first:stop] = length >= least and 0 < tickets <= max(
+                min(3, length / 4), length / 28
+            )
+    return around
 
 
 def _blanks(listed: Flags, weighed: Flags) -> Flags:

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from capplan.arrays import Flags, Floats
-from capplan.methods.fit.series import Series, entries_a_year, entry
+from capplan.methods.fit.series import MONTHS_IN, Series, entry
+from capplan.support.arrays import Flags, Floats
 
 # Within one year a trend cannot be told from a season.
 TREND_YEARS = 1.4
@@ -33,16 +33,20 @@ class Shape:
 
 def fit_shape(series: Series, every: str, *, keep_all: bool) -> Shape:
     rates, years, months = series.rates, series.years, series.months
-    per_year = math.ceil(entries_a_year(every))
+    per_year = math.ceil(series.per_year)
     unusual = np.zeros_like(series.complete)
-    if not keep_all:
+    if not keep_all and per_year >= 12:
         complete = series.complete
         unusual[complete] = _unusual(rates[complete], months[complete], per_year)
     used = series.complete & ~unusual
     middle = float(np.average(years, weights=series.days))
 
     enough = used.any() and rates[used].any()
+    # The months of one quarter, or one half, share a multiplier.
+    step, start = MONTHS_IN.get(every, 1), series.starts[0].item().month - 1
+    parts = np.eye(12 // step)[(np.arange(12) - start) % 12 // step] if step > 1 else np.eye(12)
     has_season = enough and (months[used].T @ series.lengths[used]).min() >= 13.9
+    has_season &= per_year >= parts.shape[1] > 1
     has_trend = enough and used.sum() >= per_year and np.ptp(years[used]) >= TREND_YEARS
     time = np.vander(years - middle, 2 if has_trend else 1, increasing=True)
     recorded = float(series.tonnes.sum() / series.days.sum())
@@ -51,11 +55,13 @@ def fit_shape(series: Series, every: str, *, keep_all: bool) -> Shape:
         terms = _solve((time * (months @ season)[:, None])[used], rates[used])
         if not has_season:
             break
-        season = np.maximum(_solve((months * (time @ terms)[:, None])[used], rates[used]), 0)
+        season = parts @ np.maximum(
+            _solve((months @ parts * (time @ terms)[:, None])[used], rates[used]), 0
+        )
         terms, season = terms * season.mean(), season / season.mean()
     line = time @ terms
     fitted = line * (months @ season)
-    spare = int(used.sum()) - time.shape[1] - 11 * bool(has_season)
+    spare = int(used.sum()) - time.shape[1] - (parts.shape[1] - 1) * bool(has_season)
 
     noise = np.full(len(rates), np.nan)
     weekly_sd = None
@@ -63,7 +69,7 @@ def fit_shape(series: Series, every: str, *, keep_all: bool) -> Shape:
     if weekly and used.sum() >= LEAST_WEEKS and (busy := used & (fitted > 0)).any():
         noise[busy], weekly_sd = _noise(rates[busy], fitted[busy], spare, per_year)
     margin = None
-    if has_trend and spare >= 3:
+    if has_trend and spare >= (1 if every in ("half-year", "year") else 3):
         margin = _slope_margin((rates - fitted)[used], years[used], spare)
     return Shape(
         recorded=recorded,
@@ -78,6 +84,11 @@ def fit_shape(series: Series, every: str, *, keep_all: bool) -> Shape:
         fitted=fitted,
         noise=noise,
     )
+
+
+def trend_needs(every: str) -> str:
+    needs = {"year": "three years", "half-year": "two years", "quarter": "two years"}
+    return needs.get(every, "a year and a half")
 
 
 def _solve(design: Floats, values: Floats) -> Floats:

@@ -6,11 +6,12 @@ from datetime import date
 
 import numpy as np
 
-from capplan.arrays import Floats
 from capplan.errors import InputError
 from capplan.methods.fit.result import LeftOut, Point, SourceFit
-from capplan.methods.fit.series import Series, entries_a_year, entry, spans
-from capplan.methods.fit.shape import Shape
+from capplan.methods.fit.series import Series, entry, spans
+from capplan.methods.fit.shape import Shape, trend_needs
+from capplan.support.advice import Advice, Message, flag
+from capplan.support.arrays import Floats
 
 
 def describe(
@@ -20,6 +21,7 @@ def describe(
     series: Series,
     shape: Shape,
     years: Sequence[int],
+    asked_by: str,
 ) -> SourceFit:
     full = series.rates[series.complete]
     has_weeks = entry(every) == "week" and len(full) > 1 and full.any()
@@ -31,10 +33,10 @@ def describe(
         tonnes=float(series.tonnes.sum()),
         days=float(series.days.sum()),
         generation=shape.level,
-        last_year=_last_year(series, int(entries_a_year(every))),
+        last_year=_last_year(series, int(series.per_year)),
         trend=None if shape.slope is None else shape.slope / shape.level,
         trend_margin=None if shape.slope_margin is None else shape.slope_margin / shape.level,
-        forecast=tuple(_forecast(name, shape, year) for year in years),
+        forecast=tuple(_forecast(name, every, shape, year, asked_by) for year in years),
         multipliers=None if shape.season is None else tuple(shape.season.tolist()),
         weekly_sd=shape.weekly_sd if (shape.weekly_sd or 0) >= 0.0005 else None,
         weekly_cv=float(full.std(ddof=1) / full.mean()) if has_weeks else None,
@@ -53,12 +55,11 @@ def _last_year(series: Series, per_year: int) -> float | None:
     )
 
 
-def _forecast(name: str, shape: Shape, year: int) -> float:
+def _forecast(name: str, every: str, shape: Shape, year: int, asked_by: str) -> float:
     if shape.slope is None:
-        raise InputError(
-            f"--forecast: the records of '{name}' are too short to show a trend. "
-            "Give a year and a half of them, or leave --forecast out."
-        )
+        problem = f"{flag(asked_by)}: the records of '{name}' are too short to show a trend."
+        remedy = Advice(f"Give {trend_needs(every)} of them, or leave {{{asked_by}}} out.")
+        raise InputError(Message(problem, remedy))
     return max(shape.level + shape.slope * (year + 0.5 - shape.middle), 0.0)
 
 

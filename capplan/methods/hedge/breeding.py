@@ -1,18 +1,23 @@
 """Plans as genes, and the ways to change them. Every child keeps the limits of an average week."""
 
 import math
+from typing import get_args
 
 import numpy as np
 
-from capplan.arrays import Flags, Floats, sum_by
-from capplan.audit import breaches
 from capplan.methods.hedge.goal import Goal
 from capplan.methods.simulate.evaluate import routed
-from capplan.model.chords import Chords
-from capplan.model.formulation import formulate, limit_unit
+from capplan.model.formulation import formulate
 from capplan.model.mathopt import Relaxation
+from capplan.model.piecewise import linearised
 from capplan.network import Network
+from capplan.network.activity import Flow
+from capplan.network.costs import present_price
+from capplan.network.limits import LIMITS
+from capplan.network.routing import shares_of, vertex_totals
 from capplan.plan import Plan
+from capplan.plan.audit import breaches
+from capplan.support.arrays import Flags, Floats
 
 # How much heavier or lighter than average a week may be without breaching a limit.
 MARGINS = (0.03, 0.06, 0.1, 0.15, 0.2, 0.3, 0.45)
@@ -20,25 +25,31 @@ _TRIES = 6
 
 
 class Breeder:
-    """The genes are the builds, then the share of each place's streams that each route takes."""
+    """The genes are the decisions, then the share of each place's streams that each route takes."""
 
     def __init__(self, network: Network, goal: Goal, random: np.random.Generator) -> None:
         self._network, self._goal, self._random = network, goal, random
         self._layout = layout = network.layout
-        self._pile = layout.arc_from * len(layout.streams) + layout.arc_stream
+        # [decision]: where it is made. The sources with programmes count on from the facilities.
+        at_source, self._place = layout.decision_source >= 0, layout.decision_facility.copy()
+        sources, rank = np.unique(layout.decision_source[at_source], return_inverse=True)
+        self._place[at_source] = len(layout.facilities) + rank
+        self._places = len(layout.facilities) + len(sources)
         self._model = model = formulate(network)
-        self._program = Chords(model.program).straightened()
+        self._program = linearised(model.program)
         self._router = Relaxation(self._program)
         # How far apart the ends of each price are.
         self._risk = np.zeros(len(self._program.cost))
         for favourable, sign in ((False, 1), (True, -1)):
             end = network.at_end(favourable=favourable)
-            self._risk[model.orders] += sign * sum(end.build_costs.values())
-            self._risk[model.flows.rates] += sign * end.haul[layout.arc_route] * layout.weight
-            self._risk[model.flows.intake] += sign * (end.cost - end.revenue) * layout.weight
+            _, variables, prices = model.decisions.prices(end)
+            self._risk[variables] += sign * prices
+            for flow in get_args(Flow):
+                variables, prices = model.flows.variables(layout, flow, present_price(end, flow))
+                self._risk[variables] += sign * prices
 
     def genes(self, plan: Plan) -> Floats:
-        return np.concatenate([plan.ordered.ravel(), self._shares(plan).ravel()])
+        return np.concatenate([plan.ordered.ravel(), shares_of(self._network, plan.rates).ravel()])
 
     def plan(self, genes: Floats) -> Plan:
         shape = self._layout.orderable.shape
@@ -51,7 +62,7 @@ class Breeder:
         if not breaches(wanted):
             return wanted
         cheapest = self._cheapest(plan.ordered, 0.0, np.inf)
-        return cheapest and self._checked(_towards(cheapest, wanted.rates), cheapest)
+        return cheapest and (_checked(_towards(cheapest, wanted.rates)) or cheapest)
 
     def crossed(self, mother: Plan, father: Plan) -> Plan:
         random = self._random
@@ -59,7 +70,7 @@ class Breeder:
             # Each period has its own blend, which may overshoot either parent.
             blend = random.uniform(-0.5, 1.0, len(self._layout.periods))
             return _towards(mother, mother.rates + blend * (father.rates - mother.rates))
-        his = (random.random(len(self._layout.facilities)) < 0.5)[self._layout.option_facility]
+        his = (random.random(self._places) < 0.5)[self._place]
         ordered = np.where(his[:, None], father.ordered, mother.ordered)
         if np.array_equal(ordered, mother.ordered):
             return mother
@@ -73,12 +84,12 @@ class Breeder:
         return next(filter(None, (change(plan) for _ in range(_TRIES))), plan)
 
     def _rebuilt(self, plan: Plan) -> Plan | None:
-        """Add, move or drop an option, and now and then another at the same facility."""
+        """Add, move or drop a decision, and now and then another at the same place."""
         layout, random, ordered = self._layout, self._random, plan.ordered.copy()
         options = np.flatnonzero(layout.orderable.any(axis=1))
         built = np.flatnonzero(ordered.any(axis=1))
         first = random.choice(built if len(built) and random.random() < 0.4 else options)
-        rivals = options[layout.option_facility[options] == layout.option_facility[first]]
+        rivals = options[self._place[options] == self._place[first]]
         second = random.choice(rivals if random.random() < 0.7 else options)
         for option in dict.fromkeys([first, second] if random.random() < 0.4 else [first]):
             periods = np.flatnonzero(layout.orderable[option] & ~ordered[option])
@@ -86,6 +97,9 @@ class Breeder:
             ordered[option] = False
             if not dropped:
                 ordered[option, random.choice(periods)] = True
+        if layout.decision_source[first] >= 0 and random.random() < 0.3:
+            # A programme often pays, or keeps a rule, only if every source has it.
+            ordered[layout.named[layout.decisions[first].group]] = ordered[first]
         return self._with_builds(ordered)
 
     def _with_builds(self, ordered: Flags) -> Plan | None:
@@ -97,7 +111,8 @@ class Breeder:
         """Change one facility's intake in one period, and let a few others make up for it."""
         random, intake = self._random, plan.intake
         minimum = self._network.minimum_with(plan.ordered)
-        limited = np.isfinite(plan.capacity) | np.isfinite(plan.space_left) | (minimum > 0)
+        limited = np.isfinite(plan.capacity) | np.isfinite(plan.space_left)
+        limited |= minimum + self._network.contracted_with(plan.ordered) > 0
         held = limited & (random.random((len(intake), 1)) < random.choice([0.0, 0.6, 0.8, 1.0]))
         least, most = np.where(held, intake, 0.0), np.where(held, intake, np.inf)
         if not held.any() or not len(cells := np.argwhere(plan.capacity > 0)):
@@ -111,18 +126,18 @@ class Breeder:
 
     def _diverted(self, plan: Plan) -> Plan | None:
         """Send some of one stream from one place by another route."""
-        random, shares = self._random, self._shares(plan)
+        random, shares = self._random, shares_of(self._network, plan.rates)
         is_open = ((plan.capacity > 0) & (plan.space_left + plan.intake > 0))[self._layout.arc_to]
-        flowing = self._totals(shares) > 0
+        flowing = vertex_totals(self._network, shares) > 0
         if not len(cells := np.argwhere(is_open & flowing & (shares < 1))):
             return None
         arc, period = cells[random.choice(len(cells))]
         step = self._step()
-        shares[self._pile == self._pile[arc], period] *= 1 - step
+        shares[self._layout.arc_vertex == self._layout.arc_vertex[arc], period] *= 1 - step
         shares[arc, period] += step
         # What now reaches a place that had none goes on by every open route.
         wanted = routed(self._network, plan.ordered, np.where(flowing, shares, is_open))
-        return self._checked(_towards(plan, wanted.rates), None)
+        return _checked(_towards(plan, wanted.rates))
 
     def _cheapest(self, ordered: Flags, least: Floats | float, most: Floats | float) -> Plan | None:
         """With each intake within bounds. Where risk matters, unsure prices may count for more."""
@@ -138,47 +153,28 @@ class Breeder:
             np.append(ordered, np.broadcast_to(least, most.shape)),
             np.append(ordered, most),
         )
-        return None if found.values is None else self._checked(model.plan(found.values), None)
+        return None if found.values is None else _checked(model.plan(found.values))
 
     def _step(self) -> float:
         """As often small as large."""
         return float(10 ** self._random.uniform(-2, 0))
 
-    def _shares(self, plan: Plan) -> Floats:
-        totals = self._totals(plan.rates)
-        return np.asarray(plan.rates / np.where(totals > 0, totals, 1.0))
 
-    def _totals(self, by_arc: Floats) -> Floats:
-        return np.asarray(sum_by(self._pile, by_arc, self._layout.leaves.size)[self._pile])
-
-    @staticmethod
-    def _checked(plan: Plan, otherwise: Plan | None) -> Plan | None:
-        return otherwise if breaches(plan) else plan
+def _checked(plan: Plan) -> Plan | None:
+    return None if breaches(plan) else plan
 
 
 def _towards(plan: Plan, rates: Floats, step: float = 1.0) -> Plan:
     """Go that far from the plan's flows towards `rates`, or until a limit is in the way."""
     here, there = _room(plan), _room(Plan(plan.network, plan.ordered, rates))
-    blocked = there < np.minimum(here, 0) - 1e-11 * plan.network.generation.sum(axis=0)
+    tolerance = 1e-11 * plan.network.generation.sum(axis=0)
+    blocked = there < np.minimum(here, 0) - tolerance
     step = np.min(np.maximum(here[blocked], 0) / (here[blocked] - there[blocked]), initial=step)
     moved = plan.rates + step * (rates - plan.rates)
-    dust = 1e-11 * plan.network.generation.sum(axis=0)
-    return Plan(plan.network, plan.ordered, np.where(moved > dust, moved, 0.0))
+    return Plan(plan.network, plan.ordered, np.where(moved > tolerance, moved, 0.0))
 
 
 def _room(plan: Plan) -> Floats:
     """[limit, period]: how far each limit is from being broken, as a rate."""
-    network, layout = plan.network, plan.network.layout
-    generation = network.generation.sum(axis=0)
-    return np.vstack(
-        [
-            plan.rates,
-            plan.capacity - plan.intake,
-            plan.intake - network.minimum_with(plan.ordered),
-            plan.space_left / layout.duration.sum(),
-            network.route_capacity - plan.route_rates,
-            plan.route_rates - network.min_share / limit_unit(network, "routes.min_share"),
-            np.where(network.diversion > 0, (plan.diversion - network.diversion) * generation, 0),
-            (network.max_emissions - plan.emissions) / layout.units_per_year,
-        ]
-    )
+    slacks = (limit.relative_slack(plan) for limit in LIMITS.values() if limit.on_flows)
+    return np.vstack([plan.rates, *(slack * plan.network.waste_scale for slack in slacks)])

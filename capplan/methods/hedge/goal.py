@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from numbers import Real
 
 from capplan.errors import Fault, InputError
+from capplan.methods.arguments import one_of
 from capplan.network import Network
 from capplan.plan import Plan
-from capplan.words import did_you_mean, listed
+from capplan.support.advice import Advice, Message, flag
+from capplan.support.words import listed
 
 OBJECTIVES = {
     "mean": "mean cost",
@@ -17,6 +19,7 @@ OBJECTIVES = {
     "sd": "standard deviation of cost",
     "range": "range of cost",
 }
+SPREADS = ("sd", "range")  # objectives that are not themselves a cost
 _METHODS = {"milp": ("mean", "cvar95", "max"), "ga": tuple(OBJECTIVES)}
 
 
@@ -38,7 +41,7 @@ class Goal:
         allow_violation: float | None,
         max_cost: float | None,
     ) -> "Goal":
-        if faults := _faults(method, minimize, policy, allow_violation, max_cost):
+        if faults := _faults(cls(method, minimize, policy or "", allow_violation, max_cost)):
             raise InputError(faults)
         if policy is None:
             # An operator who reroutes leaves routing little to decide; but no fixed routing
@@ -63,40 +66,31 @@ class Found:
     plans_tried: int | None = None  # by the genetic search
 
 
-def _faults(
-    method: str,
-    minimize: str,
-    policy: str | None,
-    allow_violation: float | None,
-    max_cost: float | None,
-) -> list[Fault]:
-    faults = [
-        Fault(flag, f"there is no {noun} '{name}'. {did_you_mean(str(name), known)}")
-        for flag, noun, name, known in (
-            ("--method", "method", method, tuple(_METHODS)),
-            ("--minimize", "objective", minimize, tuple(OBJECTIVES)),
-        )
-        if name not in known
-    ]
+def _faults(goal: Goal) -> list[Fault]:
+    method, minimize, policy, allow_violation, max_cost = vars(goal).values()
+    faults = one_of("method", method, _METHODS)
+    faults += one_of("minimize", minimize, OBJECTIVES, "objective")
     if allow_violation is not None and not _between(allow_violation, 0, 1):
         remedy = "Give a share of weeks from 0 to 100%, such as 10% (0.1 in Python)."
-        faults.append(Fault("--allow-violation", f"{allow_violation!r} is out of range. {remedy}"))
+        message = f"{allow_violation!r} is out of range. {remedy}"
+        faults.append(Fault(flag("allow_violation"), message))
     if max_cost is not None and not _between(max_cost, -math.inf, math.inf):
         remedy = "Give the most that the mean cost may be, such as 17e6."
-        faults.append(Fault("--max-cost", f"{max_cost!r} is not an amount. {remedy}"))
+        faults.append(Fault(flag("max_cost"), f"{max_cost!r} is not an amount. {remedy}"))
     if faults or method == "ga":
         return faults
+    use_ga = Advice("Add {method}.", method="ga")
     if minimize not in _METHODS[method]:
-        can = listed(_METHODS[method], "or")
-        message = f"the milp method can minimise {can}, but not {minimize}. Add --method ga."
-        faults.append(Fault("--minimize", message))
-    for flag, given in (
-        ("--allow-violation", allow_violation is not None),
-        ("--max-cost", max_cost is not None),
-        ("--policy", policy == "fixed"),
+        fact = f"the milp method can minimise {listed(_METHODS[method], 'or')}, but not {minimize}."
+        faults.append(Fault(flag("minimize"), Message(fact, use_ga)))
+    only_ga = Message("only the genetic search can do this.", use_ga)
+    for argument, given in (
+        ("allow_violation", allow_violation is not None),
+        ("max_cost", max_cost is not None),
+        ("policy", policy == "fixed"),
     ):
         if given:
-            faults.append(Fault(flag, "only the genetic search can do this. Add --method ga."))
+            faults.append(Fault(flag(argument), only_ga))
     return faults
 
 

@@ -9,12 +9,14 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from capplan.case.schema import Case
-from capplan.methods.hedge.goal import OBJECTIVES, Found, Goal
+from capplan.methods.hedge.goal import OBJECTIVES, SPREADS, Found, Goal
 from capplan.methods.simulate.result import Simulation
 from capplan.plan import Plan
-from capplan.prose import differences
-from capplan.result import Record, Result, frame
-from capplan.words import counted, money, percent
+from capplan.plan.prose import differences
+from capplan.support.advice import Advice, Message
+from capplan.support.defaults import TIE
+from capplan.support.result import Record, Result, frame
+from capplan.support.words import counted, money, percent
 from sim.statistics import mean_interval, statistic
 
 if TYPE_CHECKING:
@@ -35,10 +37,16 @@ class Saving(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Hedge(Result):
-    """`simulation` runs the plan from `solve` and then, if the search found one, its candidate."""
+    """The best plan found under uncertainty, checked against the plan from `solve` on fresh runs.
+
+    Attributes:
+        goal: What was asked: `method`, `minimize`, `policy`, `allow_violation` and `max_cost`.
+        search: What the search did. None if there was nothing to search for.
+        simulation: The fresh runs of `plans`.
+    """
 
     goal: Goal
-    search: Found | None  # None if there was nothing to search for
+    search: Found | None
     simulation: Simulation
 
     def __repr__(self) -> str:
@@ -47,7 +55,24 @@ class Hedge(Result):
 
     @property
     def case(self) -> Case:
+        """The case that was hedged."""
         return self.simulation.case
+
+    @property
+    def plans(self) -> tuple[Plan, ...]:
+        """The baseline and then, if the search found one, the candidate."""
+        return self.simulation.plans
+
+    @property
+    def complete(self) -> bool:
+        """Whether the baseline was proved, and the search and every run were finished."""
+        searched = self.search is None or self.search.complete
+        return searched and self.simulation.complete and self.baseline.status == "optimal"
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The verdict, and then the basis."""
+        return (*self.verdict, *self.basis)
 
     @property
     def inputs(self) -> tuple[Path, ...]:
@@ -56,7 +81,7 @@ class Hedge(Result):
     @property
     def baseline(self) -> Plan:
         """The plan from `solve`."""
-        return self.simulation.plans[0]
+        return self.plans[0]
 
     @property
     def candidate(self) -> Plan | None:
@@ -65,7 +90,7 @@ class Hedge(Result):
 
     @cached_property
     def chosen(self) -> int:
-        """The place of `plan` in the simulation. Keeping to what was allowed comes before cost."""
+        """The index of `plan` in `plans`. Keeping to what was allowed comes before cost."""
         if self.saving is None:
             return 0
         if self._excess(0) or self._excess(1):
@@ -75,12 +100,12 @@ class Hedge(Result):
     @property
     def plan(self) -> Plan:
         """The plan to choose: the candidate only if fresh runs confirm that it is better."""
-        return self.simulation.plans[self.chosen]
+        return self.plans[self.chosen]
 
     @property
     def cost(self) -> Record:
         """Statistics of the cost of `plan` on the fresh runs."""
-        return dict(self._results[self.chosen]["cost"])
+        return dict(self.simulation.findings[self.chosen].cost)
 
     @property
     def within_limits(self) -> bool:
@@ -105,7 +130,8 @@ class Hedge(Result):
 
     def worst_breach(self, index: int) -> Record | None:
         """The limit and period that a simulated plan breaches most often."""
-        return max(self._results[index]["breaches"], key=lambda row: row["weeks"], default=None)
+        breaches = self.simulation.findings[index].breaches()
+        return max(breaches, key=lambda row: row["weeks"], default=None)
 
     @property
     def verdict(self) -> tuple[str, ...]:
@@ -120,20 +146,13 @@ class Hedge(Result):
     @property
     def summary(self) -> "DataFrame":
         """A row for each simulated plan."""
-        return frame(
-            [
-                {
-                    "plan": ("baseline", "candidate")[index],
-                    "chosen": index == self.chosen,
-                    "builds": plan.describe(),
-                    "planned": plan.cost,
-                    **self._results[index]["cost"],
-                    "unserved": self._results[index]["unserved"],
-                    "breached_weeks": self._breached(index),
-                }
-                for index, plan in enumerate(self.simulation.plans)
-            ]
-        )
+        rows = [
+            {"plan": ("baseline", "candidate")[at], "chosen": at == self.chosen}
+            | {"builds": found.plan.describe(), "planned": found.plan.cost, **found.cost}
+            | {"unserved": found.left_over["unserved"], "breached_weeks": self._breached(at)}
+            for at, found in enumerate(self.simulation.findings)
+        ]
+        return frame(rows)
 
     def tables(self) -> "dict[str, DataFrame]":
         simulated = {f"simulated {name}": rows for name, rows in self.simulation.tables().items()}
@@ -153,13 +172,9 @@ class Hedge(Result):
             "breached_weeks": self._breached(self.chosen),
             "saving": self.saving and self.saving._asdict(),
             "search": search,
-            "notes": [*self.verdict, *self.basis],
+            "notes": list(self.notes),
             "simulation": self.simulation.to_dict(),
         }
-
-    @cached_property
-    def _results(self) -> list[Record]:
-        return list(self.simulation.to_dict()["results"])
 
     def _breached(self, index: int) -> float:
         worst = self.worst_breach(index)
@@ -170,7 +185,7 @@ class Hedge(Result):
         return 0.0 if allowed is None else max(self._breached(index) - allowed - _RARE, 0.0)
 
     def _too_dear(self, index: int) -> float:
-        most, mean = self.goal.max_cost, self._results[index]["cost"]["mean"]
+        most, mean = self.goal.max_cost, self.simulation.findings[index].cost["mean"]
         return 0.0 if most is None else max(float(mean) - most, 0.0) / max(abs(most), 1.0)
 
     def _excess(self, index: int) -> float:
@@ -185,7 +200,7 @@ class Hedge(Result):
             yield "Nothing in this case is uncertain, so the plan from solve needs no hedging."
         elif self.search is None:
             yield "The plan from solve stands: milp chooses only builds, and this case has none."
-            yield "To hedge its routing, add --method ga."
+            yield Advice("To hedge its routing, add {method}.", method="ga")
         elif self.candidate is None or saving is None:
             yield f"Keep the plan from solve: the search found none with a lower {objective}."
         else:
@@ -203,11 +218,11 @@ class Hedge(Result):
             low, high = map(self._money, sorted([sign * saving.low, sign * saving.high]))
             change += f" (95% confidence: {low} to {high})" * (low != high)
         yield f"On fresh runs its {objective} is {change}."
-        extra = self.cost["mean"] - self._results[0]["cost"]["mean"]
+        extra = self.cost["mean"] - self.simulation.findings[0].cost["mean"]
         if self.goal.minimize != "mean" and extra > 0:
             capped = self.goal.max_cost is not None or self.goal.method == "milp"
-            cap = "" if capped else " You can cap that with --max-cost."
-            yield f"Its mean cost is {self._money(extra)} higher.{cap}"
+            cap = "" if capped else Advice("You can cap that with {max_cost}.")
+            yield Message(f"Its mean cost is {self._money(extra)} higher.", cap)
         if self._too_often(1 - self.chosen):
             solved, hedged = (percent(self._breached(index)) for index in (0, 1))
             yield f"It breaches a limit in {hedged} of weeks, and the plan from solve in {solved}."
@@ -215,18 +230,22 @@ class Hedge(Result):
             which = "The plan from solve" if self.chosen else "But it"
             yield f"{which} costs more on average than is allowed."
         elif not self.chosen:
-            yield "So the gain is not confirmed." + " More --runs may tell." * (saving.value > 0)
+            more = Advice("More {runs} may tell.") if saving.value > 0 else ""
+            yield Message("So the gain is not confirmed.", more)
+        elif self.goal.minimize not in SPREADS and saving.value <= TIE * abs(self.cost["mean"]):
+            yield f"That is under {percent(TIE)} of the cost, so the two plans are as good as tied."
 
     def _warnings(self) -> Iterator[str]:
         if self._too_often(self.chosen) and (worst := self.worst_breach(self.chosen)):
-            yield (
+            other = ", or try {policy}" * (self.goal.policy == "fixed")
+            yield Message(
                 "No plan was found that breaches as seldom as was asked: this one breaks"
-                f" {worst['address']} in {percent(worst['weeks'])} of weeks. Raise"
-                " --allow-violation" + ", or try --policy adaptive" * (self.goal.policy == "fixed")
-            ) + "."
+                f" {worst['address']} in {percent(worst['weeks'])} of weeks.",
+                Advice("Raise {allow_violation}" + other + ".", policy="adaptive"),
+            )
         if self._too_dear(self.chosen):
             over = self.cost["mean"] - self.goal.max_cost
-            yield f"Its mean cost is {self._money(over)} above the most allowed by --max-cost."
+            yield f"Its mean cost is {self._money(over)} above the most that is allowed."
         if self.search and not self.search.complete:
             yield "The search was stopped early, so a better plan may exist."
         if self.baseline.status != "optimal":
@@ -239,17 +258,14 @@ class Hedge(Result):
             weeks = counted(search.weeks, "sampled week")
             yield f"The model weighed builds against {weeks} of each period{futures}."
             if search.futures == 1 and goal.minimize != "mean":
-                yield (
-                    "With no estimates in the case, the model sees one future and minimises its"
-                    " cost; --method ga also sees the spread that weeks alone cause."
-                )
+                yield "With no estimates in the case, the model minimises the cost of one future."
+                yield Advice("{method} also sees the spread that weeks alone cause.", method="ga")
         elif search and search.plans_tried:
             tried = counted(search.plans_tried, "plan")
             yield f"A genetic search tried {tried}, each on {counted(search.futures, 'run')}."
-        fewer = simulation.runs < simulation.runs_asked
         yield (
             f"The figures come from {counted(simulation.runs, 'fresh run')}"
-            + (f" of the {simulation.runs_asked:,} asked for" if fewer else "")
+            + (f" of the {simulation.runs_asked:,} asked for" if not simulation.complete else "")
             + f" (seed {simulation.seed}), under the {goal.policy} policy:"
             + (
                 " waste keeps to the plan's shares, and a breach is counted but costs nothing."
@@ -260,4 +276,5 @@ class Hedge(Result):
         if goal.allow_violation:
             yield f"Each limit may be breached in {percent(goal.allow_violation)} of weeks."
         elif goal.allow_violation is not None:
-            yield "The search allowed no breach; to accept some, add --allow-violation 10%."
+            yield "The search allowed no breach."
+            yield Advice("To accept some, add {allow_violation}.", allow_violation="10%")

@@ -3,20 +3,21 @@
 from concurrent.futures import Executor
 from functools import partial
 
-from capplan import defaults
 from capplan.case.schema import Case
-from capplan.clock import Clock
 from capplan.errors import InfeasibleError, Shortfall, TimeLimitError
+from capplan.methods.hedge.extensive import solve_extensive_form
 from capplan.methods.hedge.goal import Found, Goal
 from capplan.methods.hedge.result import Hedge
-from capplan.methods.hedge.stacked import stack
 from capplan.methods.simulate import check_settings, stress
-from capplan.model.optimise import optimise
+from capplan.model.optimise import solve_network
 from capplan.model.solver import Settings
 from capplan.network import Network
-from capplan.parallel import Workers
 from capplan.plan import Plan
-from capplan.words import money, rounded_up
+from capplan.support import defaults
+from capplan.support.advice import Advice
+from capplan.support.clock import Clock
+from capplan.support.parallel import Workers
+from capplan.support.words import money, rounded_up
 
 # Enough for a rough check, when Ctrl-C has come before the first block of runs.
 _HURRIED_RUNS = 30
@@ -38,19 +39,44 @@ def hedge(
     workers: int | None = None,
     executor: Executor | None = None,
 ) -> Hedge:
-    """The plan with the least `minimize` under uncertainty, checked on `runs` fresh runs.
+    """Find the plan that does best under uncertainty, and check it on fresh runs.
 
-    `milp` chooses builds, for `mean`, `cvar95` or `max`. `ga` also chooses routing proportions, and
-    can minimise `p95`, `sd` or `range` too. The other three choices are its alone. `policy` is as
-    in `simulate`; by default it is `fixed` if `allow_violation` is given or routing is all there is
-    to choose. `allow_violation` is the share of weeks in which each limit may be breached, and
-    `max_cost` the most that the mean cost may be. Ctrl-C keeps the best plan so far.
+    Args:
+        case: From `load`.
+        method: "milp" chooses the builds. "ga" also chooses routing proportions.
+        minimize: The statistic of cost: "mean", "cvar95" or "max". With "ga" it may also be "p95",
+            "sd" or "range".
+        policy: "adaptive" or, with "ga", "fixed", as in `simulate`. By default "ga" takes "fixed"
+            if `allow_violation` is given or routing is all there is to choose.
+        allow_violation: With "ga", the share of weeks in which each limit may be breached.
+        max_cost: With "ga", the most that the mean cost may be.
+        runs: How many fresh runs check the result.
+        seed: Fixes the samples and the search.
+        solver: "highs", "scip" or "cp-sat".
+        gap: The share by which a plan may cost more than the least, and count as optimal.
+        time_limit: Seconds in all, or None. Ctrl-C, too, keeps what was found by then.
+        workers: How many processes simulate. By default, one for each core.
+        executor: A pool of your own, in place of those processes.
+
+    Returns:
+        A `Hedge`. Its `plan` is that of `solve`, unless the fresh runs confirm a better one.
+
+    Raises:
+        InputError: An argument is wrong.
+        InfeasibleError: The case has no plan, or none was found within `max_cost`.
+        TimeLimitError: No plan was found in time.
+
+    Example:
+        >>> import capplan
+        >>> result = capplan.hedge(capplan.load("hamilton"), runs=20)
+        >>> result.plan is result.baseline  # this case has nothing to build
+        True
     """
     settings, clock, network = Settings(solver, gap), Clock(time_limit), Network.of(case)
     goal = Goal.of(network, method, minimize, policy, allow_violation, max_cost)
     check_settings(runs, seed, goal.policy)
     with Workers(workers, executor) as team:
-        optimum = optimise(network, settings, clock.part(0.4))
+        optimum = solve_network(network, settings, clock.part(0.4))
         found = _search(optimum, goal, settings, clock.part(0.7), int(seed), team, runs)
     plans = [optimum, found.plan] if found and found.plan else [optimum]
     check = partial(
@@ -79,7 +105,7 @@ def _search(
         return None
     with clock.interruptible():
         if goal.method == "milp":
-            return stack(optimum, goal.minimize, settings, clock, seed)
+            return solve_extensive_form(optimum, goal.minimize, settings, clock, seed)
         from capplan.methods.hedge.genetic import evolve  # pymoo is slow to import
 
         return evolve(optimum, goal, settings, clock, seed, team, runs)
@@ -93,7 +119,8 @@ def _check_max_cost(result: Hedge) -> None:
     if most is None or hurried or (cost["mean_low"] or cost["mean"]) <= most:
         return
     asked, enough = (money(each, result.case.currency) for each in (most, rounded_up(cost["mean"])))
-    message = f"Raise --max-cost to {enough} or more, which the nearest plan keeps."
+    amount = enough.replace("{", "{{").replace("}", "}}")  # the currency is the user's text
+    message = Advice(f"Raise {{max_cost}} to {amount} or more, which the nearest plan keeps.")
     raise InfeasibleError(
         f"No plan was found whose mean cost is at most {asked}.",
         [Shortfall("max_cost", cost["mean"] - most, message)],

@@ -3,9 +3,7 @@
 from concurrent.futures import Executor
 from functools import partial
 
-from capplan import defaults
 from capplan.case.schema import Case
-from capplan.clock import Clock
 from capplan.methods.batch import solve_each
 from capplan.methods.sensitivity import ends, margins
 from capplan.methods.sensitivity.ends import End, Held
@@ -13,11 +11,13 @@ from capplan.methods.sensitivity.inputs import Input, Setting, inputs_of
 from capplan.methods.sensitivity.margins import Binding, Margin
 from capplan.methods.sensitivity.result import Effect, Sensitivity
 from capplan.model.mathopt import Solution
-from capplan.model.optimise import optimise
+from capplan.model.optimise import solve_network
 from capplan.model.solver import Settings
 from capplan.network import Network
-from capplan.parallel import Workers
 from capplan.plan import Plan
+from capplan.support import defaults
+from capplan.support.clock import Clock
+from capplan.support.parallel import Workers
 
 __all__ = ["Sensitivity", "sensitivity"]
 
@@ -36,12 +36,23 @@ def sensitivity(
 ) -> Sensitivity:
     """Move each input, alone, to both ends of its own range, or else by 20%, and solve again.
 
-    `time_limit` is for the whole job. Every input is first priced with the builds held, which is
-    quick, so that the time left goes to those that matter most.
+    Every input is first priced with the builds held, which is quick, so that the time left goes to
+    those that matter most.
+
+    Raises:
+        InfeasibleError: The case itself has no plan.
+        TimeLimitError: None was found in time.
+
+    Example:
+        >>> year, town = {"name": 2030, "years": 1}, {"name": "town", "generation": 10}
+        >>> tip = {"name": "tip", "kind": "landfill", "cost": "40..80"}
+        >>> case = capplan.load({"periods": [year], "sources": [town], "facilities": [tip]})
+        >>> capplan.sensitivity(case).summary.address[0]
+        'facilities.tip.cost'
     """
     settings, clock, network = Settings(solver, gap), Clock(time_limit), Network.of(case)
     with Workers(workers, executor) as team:
-        base = optimise(network, settings, clock.part(1 / 3))
+        base = solve_network(network, settings, clock.part(1 / 3))
         job = _Job(base, settings, team)
         with clock.interruptible():
             job.price_ends(clock.part(1 / 2))

@@ -4,17 +4,17 @@ import math
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from capplan.clock import Clock
 from capplan.errors import InfeasibleError
 from capplan.methods.sensitivity.inputs import Setting
 from capplan.model.formulation import Model, formulate
 from capplan.model.infeasibility import explain
 from capplan.model.mathopt import Solution
 from capplan.model.optimise import plan_of
-from capplan.model.solver import Settings, minimise
+from capplan.model.solver import Settings, solve_program
 from capplan.network import Network
 from capplan.plan import Plan
-from capplan.prose import differences
+from capplan.plan.prose import differences
+from capplan.support.clock import Clock
 
 # Costs that differ by a smaller share are a tie.
 TIE = 1e-8
@@ -41,10 +41,10 @@ def holding(network: Network, base: Plan) -> Model:
     return model
 
 
-def doubt(base: Plan) -> float:
+def unproved_saving(base: Plan) -> float:
     """A saving up to this might be had with no change to the case, so it proves nothing."""
     unproved = math.inf if base.bound is None else base.cost - base.bound
-    return unproved + TIE * max(abs(base.cost), 1.0)
+    return unproved + TIE * base.gross
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +68,8 @@ class Held:
             return End(setting.value, "optimal" if proved else "feasible", cost, cost, False)
         # No other builds gain from such changes, so the base plan is as good as it was.
         unmoved = setting.only_harder and cost <= base.cost + TIE * abs(base.cost)
-        if (unmoved or setting.field == "fixed_cost") and self.solution.status == "optimal":
+        constant = setting.field == "fixed_cost" and not base.network.layout.is_closing.any()
+        if (unmoved or constant) and self.solution.status == "optimal":
             same = False if base.status == "optimal" else None
             return End(setting.value, base.status, cost, cost, same)
         return End(setting.value, "held", cost, cost)
@@ -76,7 +77,7 @@ class Held:
 
 def with_builds_held(base: Plan, settings: Settings, setting: Setting, clock: Clock) -> Held:
     program = holding(setting.apply(base.network), base).program
-    return Held(setting, minimise(program, settings, clock))
+    return Held(setting, solve_program(program, settings, clock))
 
 
 def with_any_builds(base: Plan, settings: Settings, held: Held, clock: Clock) -> End | None:
@@ -85,14 +86,14 @@ def with_any_builds(base: Plan, settings: Settings, held: Held, clock: Clock) ->
     if held.solution.status == "stopped" and held.cost is None:
         held = with_builds_held(base, settings, setting, clock.part(1 / 2))
     model, kept = formulate(network), held.solution
-    found = minimise(model.program, settings, clock, kept.values)
+    found = solve_program(model.program, settings, clock, kept.values)
     if found.status == "infeasible":
         return End(setting.value, "infeasible", error=explain(network, settings, clock))
     if found.values is None:
         return None
-    plan = plan_of(model, found, clock)
+    plan = plan_of(model, found, settings, clock)
     end = End(setting.value, plan.status, min(plan.cost, kept.objective), held.cost)
-    dearer = held.cost is not None and kept.bound - plan.cost > doubt(base)
+    dearer = held.cost is not None and kept.bound - plan.cost > unproved_saving(base)
     if plan.schedule != base.schedule and (dearer or kept.status == "infeasible"):
         return replace(end, changes_builds=True, differences=tuple(differences(plan, base)))
     proved = base.status == plan.status == kept.status == "optimal"

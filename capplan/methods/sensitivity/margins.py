@@ -6,21 +6,24 @@ saving that easing one of them does not bring, and with curves or builds there i
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from capplan.clock import Clock
+from capplan.case.column import RATE
 from capplan.errors import TimeLimitError
-from capplan.methods.sensitivity.ends import TIE, doubt, holding
+from capplan.methods.sensitivity.ends import TIE, holding, unproved_saving
 from capplan.model.formulation import formulate
-from capplan.model.infeasibility.limits import KINDS, Limit, limits_of
+from capplan.model.infeasibility.cells import LimitCell, cells_of
 from capplan.model.infeasibility.wording import limit_words
-from capplan.model.optimise import cheapest
+from capplan.model.optimise import solve_model
 from capplan.model.program import NONE
-from capplan.model.solver import Settings, minimise
+from capplan.model.solver import Settings, solve_program
 from capplan.network import Network
 from capplan.plan import Plan
-from capplan.prose import differences
+from capplan.plan.prose import differences
+from capplan.support.arrays import Flags
+from capplan.support.clock import Clock
 
 
 @dataclass(frozen=True)
@@ -46,12 +49,12 @@ class Margin:
 
 @dataclass(frozen=True)
 class Binding:
-    limit: Limit
+    limit: LimitCell
     period: int | None
 
     @property
     def on_builds(self) -> bool:
-        return self.limit.column in ("budget", "max_builds")
+        return not self.limit.kind.on_flows
 
     @property
     def name(self) -> str:
@@ -60,62 +63,51 @@ class Binding:
     @property
     def unit(self) -> tuple[str, float]:
         """The planner's unit, and how much of the cell's own unit it is."""
-        case = self.limit.network.case
-        return {
-            "total_capacity": ("t", 1.0),
-            "max_emissions": ("t CO2e/yr", 1.0),
-            "diversion": ("percentage point", 0.01),
-            "min_share": ("percentage point", 0.01),
-            "budget": (case.currency, 1.0),
-            "max_builds": ("build", 1.0),
-        }.get(self.limit.column, (case.rate_unit, 1.0))
+        case, unit = self.limit.network.case, self.limit.unit
+        return ("percentage point", 0.01) if unit == "%" else (case.unit(unit), 1.0)
+
+    @property
+    def parts(self) -> Flags:
+        """[period]: those that its cell is for, which are several if timing is exact."""
+        stated = self.limit.network.layout.stated
+        return np.asarray(stated == stated[self.period or 0])
 
     def eased(self, step: float) -> Network:
         limit = self.limit
-        field = KINDS[limit.kind].field
-        values = getattr(limit.network, field).copy()
-        cell = (limit.index, self.period) if limit.value.ndim else limit.index
-        values[cell] = max(values[cell] + limit.easier * step * self.unit[1], 0.0)
-        return replace(limit.network, **{field: values})
+        values = getattr(limit.network, limit.kind.field).copy()
+        cell: Any = (limit.index, self.parts) if limit.value.ndim else limit.index
+        cell = self.parts if limit.table == "periods" else cell
+        moved = values[cell] + limit.easier * step * self.unit[1]
+        values[cell] = np.maximum(moved, limit.kind.column.low)
+        return replace(limit.network, **{limit.kind.field: values})
 
     def margin(self, step: float, saving: float) -> Margin:
         limit, layout, unit = self.limit, self.limit.network.layout, self.unit[0]
         period = None if self.period is None else layout.periods[self.period]
         margin = Margin(limit.address, self.name, period, unit, step, saving, not self.on_builds)
-        if limit.column not in ("capacity", "minimum"):
+        if limit.kind.column.unit != RATE:
             return margin
-        return replace(margin, per_tonne=margin.value / float(layout.weight[self.period]))
+        return replace(margin, per_tonne=margin.value / float(layout.weight[self.parts].sum()))
 
 
 def bindings(base: Plan) -> list[Binding]:
     """The limits on flows that the plan presses against, and all that might limit its builds."""
     network, layout = base.network, base.network.layout
-    waste = network.generation.sum(axis=0)
-    origin = np.minimum(layout.route_from, len(layout.sources) - 1)
-    least = network.minimum_with(base.ordered)
-    # A plant that is not there is no limit that the plan presses against.
-    slack = {
-        "facilities.capacity": np.where(base.capacity > 0, base.capacity - base.intake, np.inf),
-        "facilities.minimum": np.where(least > 0, base.intake - least, np.inf),
-        "facilities.total_capacity": np.where(
-            network.space_with(base.ordered) > 0, base.space_left / layout.duration.sum(), np.inf
-        ),
-        "routes.capacity": network.route_capacity - base.route_rates,
-        "routes.min_share": base.route_rates - network.min_share * network.generation[origin],
-        "periods.diversion": (base.diversion - network.diversion) * waste,
-        "periods.max_emissions": (network.max_emissions - base.emissions) / layout.units_per_year,
-    }
     found = []
-    for limit in limits_of(formulate(network)):
-        own = limit.index if limit.table == "periods" else None
-        if limit.kind not in slack:
-            options = np.count_nonzero(layout.option_facility == limit.index)
-            if limit.column == "budget" or limit.value < options:
+    for limit in cells_of(formulate(network)):
+        kind, own = limit.kind, limit.index if limit.table == "periods" else None
+        if not kind.on_flows:
+            options = np.count_nonzero(layout.is_option[layout.decision_facility == limit.index])
+            if limit.column != "max_builds" or limit.value < options:
                 found.append(Binding(limit, own))
             continue
-        tight = (slack[limit.kind][limit.index] <= 1e-7 * waste.max()) & (limit.rows != NONE)
+        row = 0 if limit.table == "periods" else limit.index
+        tight = (kind.relative_slack(base)[row] <= 1e-7) & (limit.rows != NONE)
+        if limit.table == "facilities":  # a plant that is not there is no limit on the plan
+            tight &= kind.bound(base)[row] > 0
         if limit.value.ndim:
-            found += [Binding(limit, int(period)) for period in np.flatnonzero(tight)]
+            pressed = layout.is_first_part & np.isin(layout.stated, layout.stated[tight])
+            found += [Binding(limit, int(period)) for period in np.flatnonzero(pressed)]
         elif tight.any():
             found.append(Binding(limit, own))
     return found
@@ -123,7 +115,7 @@ def bindings(base: Plan) -> list[Binding]:
 
 def held_cost(network: Network, base: Plan, settings: Settings, clock: Clock) -> float | None:
     """Exact, since the savings sought are far smaller than any gap. None if time ran out."""
-    found = minimise(holding(network, base).program, replace(settings, gap=0.0), clock)
+    found = solve_program(holding(network, base).program, replace(settings, gap=0.0), clock)
     return found.objective if found.status == "optimal" else None
 
 
@@ -144,23 +136,23 @@ def with_builds_held(
 def with_any_builds(
     base: Plan, settings: Settings, binding: Binding, clock: Clock
 ) -> list[Margin] | None:
-    """One more build, or the least extra budget that buys a cheaper plan: options come whole.
+    """One more build or one decision's leeway in a rule, or the least extra budget that pays.
 
     Empty if the limit does not bind, and None if time ran out before that was known.
     """
-    limit, goal = binding.limit, base.cost - doubt(base)
+    limit, goal = binding.limit, base.cost - unproved_saving(base)
     is_budget = limit.column == "budget"
     try:
         model = formulate(binding.eased(math.inf if is_budget else 1))
-        plan = cheapest(model, settings, clock.part(1 / 2 if is_budget else 1))
+        plan = solve_model(model, settings, clock.part(1 / 2 if is_budget else 1))
     except TimeLimitError:
         return None
     if plan is None or plan.cost >= goal:
         if not (plan and plan.status == base.status == "optimal"):
             return None
-        here = base.network.layout.option_facility == limit.index
-        used = base.spending[limit.index] if is_budget else base.ordered[here].sum()
-        return [binding.margin(1.0, 0.0)] if 0 < limit.value <= used * (1 + TIE) else []
+        slack = limit.kind.relative_slack(base)
+        slack = slack[0, limit.index] if is_budget else slack[limit.index].min()
+        return [binding.margin(1.0, 0.0)] if limit.value > 0 and slack <= TIE else []
     step = 1.0
     if is_budget:
         plan = _least_spending(binding, goal, settings, clock) or plan
@@ -180,12 +172,12 @@ def _least_spending(binding: Binding, goal: float, settings: Settings, clock: Cl
     # The base plan is so near the goal that a solver's tolerance could let it through.
     over = program.add_rows(1e4 * (limit.value / limit.scale + 1e-6))
     program.add_terms(over, orders, program.cost[orders])
-    values = minimise(program, replace(settings, gap=0.0), clock.part(1 / 2)).values
+    values = solve_program(program, replace(settings, gap=0.0), clock.part(1 / 2)).values
     if values is None:
         return None
     extra = float(capital @ (values[orders] > 0.5) - limit.value)
     try:
-        plan = cheapest(formulate(binding.eased(extra)), settings, clock)
+        plan = solve_model(formulate(binding.eased(extra)), settings, clock)
     except TimeLimitError:
         return None
     return plan if plan and plan.spending[limit.index] > limit.value and plan.cost < goal else None

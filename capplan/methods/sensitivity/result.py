@@ -4,10 +4,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from capplan.case.schema import Case
 from capplan.methods.sensitivity.ends import End
 from capplan.methods.sensitivity.margins import Margin
 from capplan.plan import Plan
-from capplan.result import Record, Result, frame
+from capplan.support.result import Record, Result, frame
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
 class Effect:
     """The cost with one input at the low and at the high end of its range."""
 
-    address: str  # as in `--set`; with `*`, rows that move together
+    address: str  # as `Case.with_values` takes it; with `*`, rows that move together
     name: str
     range: str  # `own`, `±20%`, `mixed` for both, or `up to ±20%` where shares reach 100%
     low: End
@@ -38,14 +39,38 @@ class Effect:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Sensitivity(Result):
+    """How the cost moves with each input, and what each binding limit is worth.
+
+    Attributes:
+        base: The cheapest plan with no input moved.
+        effects: One for each input, the largest first, with `address`, `low`, `high` and `swing`.
+        margins: One for each binding limit: the rows of `limits`.
+        unpriced: Addresses of the limits whose worth was not found in time.
+    """
+
     base: Plan
-    effects: tuple[Effect, ...]  # the largest swing first
+    effects: tuple[Effect, ...]
     margins: tuple[Margin, ...]
-    # Addresses of the limits whose worth was not found in time.
     unpriced: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         return f"Sensitivity({len(self.effects)} inputs, {len(self.margins)} binding limits)"
+
+    @property
+    def case(self) -> Case:
+        return self.base.case
+
+    @property
+    def plan(self) -> Plan:
+        return self.base
+
+    @property
+    def plans(self) -> tuple[Plan]:
+        return (self.base,)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self.base.notes
 
     @property
     def inputs(self) -> tuple[Path, ...]:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from capplan.arrays import Floats
 from capplan.network import Network
+from capplan.support.arrays import Floats
 
 REST = "weekly variation, and causes that act together"
 ALL_ESTIMATES = "all estimates, moving as one"
@@ -13,17 +13,17 @@ _LEAST_RUNS = 40
 _LEAST_SHARE = 0.005
 
 
-def uncertain_inputs(network: Network, misfortune: Floats, weeks_down: Floats) -> dict[str, Floats]:
+def uncertain_inputs(network: Network, quantiles: Floats, weeks_down: Floats) -> dict[str, Floats]:
     """By address, [run]: numbers that rise as each input turns unfavourable."""
     inputs = {
         f"facilities.{name}.outage_weeks": weeks
         for name, weeks in zip(network.layout.facilities, weeks_down, strict=True)
     }
     if network.case.correlation == 1 and network.draws > 1:
-        return inputs | {ALL_ESTIMATES: misfortune[:, 0]}
+        return inputs | {ALL_ESTIMATES: quantiles[:, 0]}
     drawn = set()
     for estimate in network.estimates:
-        chance, sign = misfortune[:, estimate.draw], -1 if estimate.more_is_favourable else 1
+        chance, sign = quantiles[:, estimate.draw], -1 if estimate.more_is_favourable else 1
         chance = 1 - chance if estimate.more_is_favourable else chance
         values = sign * sum(estimate.legal(cell.quantile(chance)) for _, cell in estimate.cells)
         if estimate.draw not in drawn and np.ptp(values) > 0:
@@ -58,23 +58,17 @@ def drivers(inputs: dict[str, Floats], costs: Floats) -> dict[str, float]:
         rows = np.vstack([terms[name] for name in names])
         slopes = np.linalg.lstsq(rows.T, cost)[0]
         parts = (slopes * (rows @ cost) / runs).reshape(-1, 2).sum(axis=1)
-        shares = {
-            name: part for name, part in zip(names, parts, strict=True) if part >= _LEAST_SHARE
-        }
+        shares = {name: at for name, at in zip(names, parts, strict=True) if at >= _LEAST_SHARE}
     total = max(sum(shares.values()), 1.0)
     # Rounded, since a matrix product's last digits may depend on the machine's threads.
-    ranked = {
-        name: round(float(shares[name] / total), 6)
-        for name in sorted(shares, key=lambda name: -shares[name])
-    }
+    largest = sorted(shares, key=lambda name: -shares[name])
+    ranked = {name: round(float(shares[name] / total), 6) for name in largest}
     return ranked | {REST: round(max(1 - sum(ranked.values()), 0.0), 6)}
 
 
 def _standard(values: Floats) -> Floats:
-    spread = values.std()
-    return (
-        (values - values.mean()) / spread if spread > 1e-12 * np.abs(values).max() else 0 * values
-    )
+    varies = values.std() > 1e-12 * np.abs(values).max()
+    return (values - values.mean()) / values.std() if varies else 0 * values
 
 
 def _terms(values: Floats) -> Floats:

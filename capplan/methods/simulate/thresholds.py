@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from capplan.errors import Fault, InputError
-from capplan.layout import Layout
-from capplan.words import did_you_mean, listed
+from capplan.network.layout import Layout
+from capplan.support.words import did_you_mean, listed
 from sim.tally import Threshold
 
 Thresholds = Mapping[str, float | Iterable[float]] | Iterable[str | tuple[str, float]]
@@ -49,14 +49,15 @@ def _several(value: object) -> bool:
 
 
 def _read(layout: Layout, name: str, written: object) -> Threshold:
+    unit = layout.case.unit("tonnes")
     if not name.strip():
-        raise InputError(f"write it as NAME=TONNES, such as {layout.facilities[0]}=1500.")
+        raise InputError(f"write it as NAME={unit.upper()}, such as {layout.facilities[0]}=1500.")
     try:
         tonnes = float(str(written))
     except ValueError:
         tonnes = math.nan
     if not 0 <= tonnes < math.inf:
-        raise InputError(f"'{written}' is not a number of tonnes a week. Write it like 1500.")
+        raise InputError(f"'{written}' is not a number of {unit} a week. Write it like 1500.")
     matches = [
         Threshold(kind, index, tonnes)
         for kind, names in _names(layout).items()

@@ -1,18 +1,18 @@
 """Why a case has no plan: which limits conflict, and the least changes that would be enough."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from capplan.clock import Clock
 from capplan.errors import InfeasibleError, Shortfall
-from capplan.model.formulation import Model, formulate
+from capplan.model.choices import UNRESTRICTED, Restrictions
+from capplan.model.formulation import Model
 from capplan.model.infeasibility.balance import imbalances
+from capplan.model.infeasibility.cells import GENERATION, LimitCell, cells_of
 from capplan.model.infeasibility.conflict import conflict
-from capplan.model.infeasibility.diving import least
+from capplan.model.infeasibility.diving import solve_by_diving
 from capplan.model.infeasibility.elastic import Change
-from capplan.model.infeasibility.limits import GENERATION, Limit, limits_of
 from capplan.model.infeasibility.remedies import (
     MOST_SHOWN,
     Remedies,
@@ -23,6 +23,7 @@ from capplan.model.infeasibility.wording import conflict_words, shortfall
 from capplan.model.program import NONE
 from capplan.model.solver import Settings
 from capplan.network import Network
+from capplan.support.clock import Clock
 
 # An explanation gets the least even after the time limit: "no plan" alone helps nobody.
 _LEAST_SECONDS, _MOST_SECONDS = 3.0, 20.0
@@ -33,23 +34,20 @@ def explain(
     network: Network,
     settings: Settings,
     clock: Clock,
-    formulator: Callable[[Network], Model] = formulate,
+    restrictions: Restrictions = UNRESTRICTED,
 ) -> InfeasibleError:
-    """The error to raise when `formulator(network)` is infeasible.
-
-    If `formulator` is a method, its owner's `str` names the restrictions, as in "without wte".
-    """
+    """The error to raise when no plan of the network meets the restrictions."""
     # CP-SAT rounds flows, and these amounts must be exact.
     settings = Settings("scip" if settings.solver == "scip" else "highs", _GAP)
     clock = Clock(min(max(clock.left, _LEAST_SECONDS), _MOST_SECONDS), clock)
-    model = _without_costs(network, formulator)
+    model = _without_costs(network, restrictions)
     said = ["No plan meets every limit."]
     shortfalls: Sequence[Shortfall] = ()
     with clock.interruptible():
-        if restrictions := _restrictions(formulator):
+        if str(restrictions):
             said = [f"No plan {restrictions} meets every limit."]
-            plain = _without_costs(network, formulate).program
-            found = least(plain, settings, clock.part(1 / 6))
+            plain = _without_costs(network, UNRESTRICTED).program
+            found = solve_by_diving(plain, settings, clock.part(1 / 6))
             if found.values is not None:
                 said.append("The case itself has plans that do.")
             elif found.status == "infeasible":
@@ -63,25 +61,17 @@ def explain(
     return InfeasibleError(" ".join(said), shortfalls)
 
 
-def _without_costs(network: Network, formulator: Callable[[Network], Model]) -> Model:
+def _without_costs(network: Network, restrictions: Restrictions) -> Model:
     # The formulation tightens other rows where one build is the most. They would not give way.
-    model = formulator(replace(network, max_builds=network.max_builds + 2))
+    model = restrictions.formulate(replace(network, max_builds=network.max_builds + 2))
     rows = model.limits["facilities.max_builds"]
     model.program.row_upper[rows[rows != NONE]] -= 2
     model.program.clear_objective()
     return replace(model, network=replace(model.network, max_builds=network.max_builds))
 
 
-def _restrictions(formulator: Callable[[Network], Model]) -> str:
-    if formulator is formulate:
-        return ""
-    owner = getattr(formulator, "__self__", None)
-    has_words = "__str__" in vars(type(owner)) and owner is not None
-    return str(owner) if has_words else "within these restrictions"
-
-
 def _limited(model: Model, settings: Settings, clock: Clock, said: list[str]) -> list[Shortfall]:
-    limits = limits_of(model)
+    limits = cells_of(model)
     conflicting = conflict(model.program, limits, settings, clock.part(1 / 4))
     if conflicting:
         said.append(conflict_words(conflicting))
@@ -102,7 +92,7 @@ def _limited(model: Model, settings: Settings, clock: Clock, said: list[str]) ->
     return _together(together, clock, said)
 
 
-def _reaches_further(change: Change, conflicting: Sequence[Limit]) -> bool:
+def _reaches_further(change: Change, conflicting: Sequence[LimitCell]) -> bool:
     """Whether it is needed in a period that the one conflict described does not touch."""
     touched = np.any([limit.rows != NONE for limit in conflicting], axis=0)
     return bool(change.limit.value.ndim and np.any(change.by[~touched]))
@@ -113,8 +103,13 @@ def _unbalanced(
 ) -> list[Shortfall]:
     network = model.network
     no_rows = np.full(len(network.layout.periods), NONE)
-    sources = [Limit(network, GENERATION, at, no_rows) for at in range(len(network.generation))]
-    together = fewest_changes(model, limits_of(model) + sources, settings, clock)
+    # Less waste would change what a programme captures too, which no row can say.
+    sources = [
+        LimitCell(network, GENERATION, at, no_rows)
+        for at in range(len(network.generation))
+        if at not in network.layout.captures.source
+    ]
+    together = fewest_changes(model, cells_of(model) + sources, settings, clock)
     if not together.changes:
         said.append("Whatever the limits, the flows do not add up:")
         return unbalanced

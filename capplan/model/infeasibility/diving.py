@@ -7,10 +7,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from capplan.clock import Clock
+from capplan.model.branching import Node, dive, halves
 from capplan.model.mathopt import Relaxation, Solution
 from capplan.model.program import Program
-from capplan.model.solver import Settings, minimise
+from capplan.model.solver import Settings, solve_program
+from capplan.support.arrays import Floats
+from capplan.support.clock import Clock
 
 # A dive may outlast its clock by this much: without it there may be nothing to suggest.
 _GRACE_SECONDS = 5.0
@@ -18,39 +20,33 @@ _GRACE_SECONDS = 5.0
 
 def relaxed(program: Program) -> Solution:
     """With part of an option allowed. If even this is infeasible, so is the program."""
-    program = program.copy()
-    program.integer[:] = False
-    return minimise(program, Settings("highs"), Clock())
+    return solve_program(program.relaxed(), Settings("highs"), Clock())
 
 
-def least(program: Program, settings: Settings, clock: Clock) -> Solution:
-    """As `minimise`, which is called only if a dive does not settle the matter."""
+def solve_by_diving(program: Program, settings: Settings, clock: Clock) -> Solution:
+    """As `solve_program`, which is called only if a dive does not settle the matter."""
     bound = relaxed(program)
     if bound.values is None:
         return bound
     dived = _dive(program, Clock(clock.left + _GRACE_SECONDS, clock))
     if dived.objective <= bound.objective + settings.gap * abs(bound.objective):
         return dived
-    found = minimise(program, settings, clock, dived.values)
+    found = solve_program(program, settings, clock, dived.values)
     if dived.values is None or found.status == "optimal" or found.objective < dived.objective:
         return found
     return replace(dived, status="stopped", bound=bound.objective)
 
 
 def _dive(program: Program, clock: Clock) -> Solution:
-    whole, relaxation = np.flatnonzero(program.integer), Relaxation(program)
-    lower, upper = program.lower[whole], program.upper[whole]
-    found = relaxation.solve(whole, lower, upper)
-    while found.values is not None and not clock.expired:
-        values = found.values[whole]
-        split = np.abs(values - np.round(values)) > 1e-9
-        if not split.any():
-            fixed = program.copy()
-            fixed.fix(whole, np.round(values))
-            return relaxed(fixed)
-        at = np.argmax(values % 1 * split)
-        before, lower[at] = lower[at], np.ceil(values[at])
-        if (found := relaxation.solve(whole, lower, upper)).values is None:
-            lower[at], upper[at] = before, np.floor(values[at])
-            found = relaxation.solve(whole, lower, upper)
-    return Solution("stopped")
+    integers, relaxation = np.flatnonzero(program.integer), Relaxation(program)
+
+    def solve(lower: Floats, upper: Floats) -> Solution:
+        return Solution("stopped") if clock.expired else relaxation.solve(integers, lower, upper)
+
+    found, _ = dive(solve, integers, (program.lower[integers], program.upper[integers]), _round_up)
+    return Solution("stopped") if found.values is None else relaxed(program.relaxed(found.values))
+
+
+def _round_up(node: Node, values: Floats, fractional: Floats) -> list[Node]:
+    at = int(np.argmax(values % 1 * (fractional > 0)))
+    return halves(*node, at, values[at])[::-1]

@@ -6,21 +6,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from capplan.arrays import Floats, Ints
 from capplan.model.formulation import Model
+from capplan.model.infeasibility.cells import GENERATION, LimitCell, relax
 from capplan.model.infeasibility.diving import relaxed
-from capplan.model.infeasibility.limits import GENERATION, Limit, give_way
 from capplan.model.program import NONE
+from capplan.network.measures import TARGETED
+from capplan.support.arrays import Floats, Ints
 
 # Of a change as large as its limit's scale. High, since solvers stop at a small absolute gap.
 PRICE = 1e4
 # A smaller share of a limit's scale is a solver's noise.
-DUST = 1e-10
+NOISE = 1e-10
 
 
 @dataclass(frozen=True)
 class Change:
-    limit: Limit
+    limit: LimitCell
     by: Floats  # [period], in the cell's unit; 0 where the limit holds as it is
     proved: bool  # to be the least
 
@@ -36,7 +37,9 @@ class Elastic:
     so that the change may be made to the whole cell, or else only in those where it is given it.
     """
 
-    def __init__(self, model: Model, limits: Sequence[Limit], *, throughout: bool = True) -> None:
+    def __init__(
+        self, model: Model, limits: Sequence[LimitCell], *, throughout: bool = True
+    ) -> None:
         self.model, self.limits, self.program = model, limits, model.program.copy()
         program = self.program
         rows, variables, factors = program.matrix()
@@ -45,7 +48,7 @@ class Elastic:
         self.most = np.array([_most(limit, overflow) / limit.scale for limit in limits])
         prices = [PRICE * (1e3 if limit.kind == GENERATION else 1) for limit in limits]
         self.sizes = program.add_variables(self.most, cost=prices)
-        program.integer[self.sizes] = [limit.column == "max_builds" for limit in limits]
+        program.integer[self.sizes] = [limit.is_count for limit in limits]
         periods = len(model.network.layout.periods)
         self.used = program.add_variables(np.repeat(self.most[:, None], periods, axis=1))
         self._at_most(self.used, self.sizes[:, None], 1.0)
@@ -60,8 +63,8 @@ class Elastic:
                 self._shrink(limit, used)
                 continue
             program.upper[used[limit.rows == NONE]] = 0.0
-            give_way(program, limit.rows, used, limit.leverage * limit.scale)
-            if limit.kind in ("facilities.capacity", "facilities.total_capacity"):
+            relax(program, limit.rows, used, limit.leverage * limit.scale)
+            if limit.kind.address in ("facilities.capacity", "facilities.total_capacity"):
                 self._switch_minimum_on(limit, used, lowered.get(limit.index), throughout)
 
     def count_changes(self) -> Ints:
@@ -84,7 +87,7 @@ class Elastic:
         changes = []
         for limit, size, used in zip(self.limits, values[self.sizes], uses, strict=True):
             # Less waste is not always easier, so there the amounts must be just those found.
-            by = np.where(used > DUST, used if limit.kind == GENERATION else size, 0.0)
+            by = np.where(used > NOISE, used if limit.kind == GENERATION else size, 0.0)
             if by.any():
                 changes.append(Change(limit, _tidy(by * limit.scale, limit), proved))
         return changes
@@ -94,23 +97,27 @@ class Elastic:
         self.program.add_terms(rows, variables)
         self.program.add_terms(rows, others, -factors)
 
-    def _shrink(self, source: Limit, used: Ints) -> None:
+    def _shrink(self, source: LimitCell, used: Ints) -> None:
         model, program, network = self.model, self.program, self.model.network
         index, scale = source.index, source.scale
         program.upper[used] = source.value / scale
-        program.add_terms(model.flows.balance[index], used, network.share[index] * scale)
-        program.add_terms(model.limits["periods.diversion"], used, (1 - network.diversion) * scale)
+        per_tonne = network.supply_with()[index] / np.maximum(source.value, 1e-300)
+        program.add_terms(model.flows.balance[index], used, per_tonne * scale)
+        for measure in (each for each in TARGETED.values() if not each.unit):
+            own = np.broadcast_to(measure.at_source(network), network.generation.shape)[index]
+            spare = (own - getattr(network, measure.target)) * scale
+            program.add_terms(model.limits[f"periods.{measure.target}"], used, spare)
         own = network.layout.route_from == index
         shares = model.limits["routes.min_share"][own]
-        program.add_terms(shares, used, network.min_share[own] * scale)
+        program.add_terms(shares, used, network.min_share[own] * network.coverage[index] * scale)
 
     def _switch_minimum_on(
-        self, limit: Limit, used: Ints, lowered: tuple[Ints, float] | None, throughout: bool
+        self, limit: LimitCell, used: Ints, lowered: tuple[Ints, float] | None, throughout: bool
     ) -> None:
         """intake ≥ minimum × (opened + has the other of a rate and space − 1)"""
         program, network, layout = self.program, self.model.network, self.model.network.layout
         minimum, closed = (
-            network.minimum[limit.index],
+            network.hard_minimum[limit.index],
             np.broadcast_to(limit.value == 0, used.shape),
         )
         if not (minimum * closed).any():
@@ -126,7 +133,7 @@ class Elastic:
             if space
             else (network.total_capacity, network.total, layout.commissioned)
         )
-        here = layout.option_facility == limit.index
+        here = layout.decision_facility == limit.index
         wanted, has_other = closed & (minimum > 0), standing[limit.index] > 0
         brings_other = (amount[here] > 0)[:, :, None] & present[here]
         always = program.add_rows(0.0, where=wanted & has_other)
@@ -135,18 +142,21 @@ class Elastic:
         for rows in (always, if_built):
             program.add_terms(rows, self.model.flows.intake[limit.index])
             program.add_terms(rows, opened, -minimum)
+            for closing in np.flatnonzero(layout.closes[limit.index]):
+                by_then = layout.serves[closing].T * minimum[:, None]
+                program.add_terms(rows[..., None], self.model.orders[closing], by_then)
             if lowered:
                 program.add_terms(rows, *lowered)
 
 
-def _most(limit: Limit, overflow: Floats) -> float:
+def _most(limit: LimitCell, overflow: Floats) -> float:
     """A change after which the limit binds nothing."""
     if limit.easier < 0:
         return float(limit.value.max())
     return float((overflow[limit.rows] / limit.leverage)[limit.rows != NONE].max(initial=0.0))
 
 
-def _tidy(amounts: Floats, limit: Limit) -> Floats:
+def _tidy(amounts: Floats, limit: LimitCell) -> Floats:
     """Without the last digits, which are noise: 599,000, not 599,000.0000001."""
     digits = (12 if limit.kind == GENERATION else 9) - math.floor(math.log10(amounts.max()))
     noise = min(1e-13 * limit.scale, amounts.max() / 2)

@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from capplan.clock import Clock
 from capplan.model.formulation import Model
-from capplan.model.infeasibility.diving import least, relaxed
+from capplan.model.infeasibility.cells import GENERATION, LimitCell, cells_of
+from capplan.model.infeasibility.diving import relaxed, solve_by_diving
 from capplan.model.infeasibility.elastic import PRICE, Change, Elastic
-from capplan.model.infeasibility.limits import GENERATION, Limit, limits_of
 from capplan.model.program import NONE
-from capplan.model.solver import Settings, minimise
-from capplan.progress import announce
+from capplan.model.solver import Settings, solve_program
+from capplan.support.clock import Clock
+from capplan.support.progress import announce
 
 MOST_SHOWN = 6
 
@@ -26,11 +26,11 @@ class Remedies:
 
 
 def single_changes(
-    model: Model, conflicting: Sequence[Limit], settings: Settings, clock: Clock
+    model: Model, conflicting: Sequence[LimitCell], settings: Settings, clock: Clock
 ) -> Remedies:
     """For each limit that is enough by itself, the least change. The smallest come first."""
     parts = {limit.address: limit for limit in conflicting}
-    suspects = [limit for limit in limits_of(model) if limit.address in parts]
+    suspects = [limit for limit in cells_of(model) if limit.address in parts]
     hopeful, complete = _screened(model, suspects, clock.part(1 / 3))
     changes: list[Change] = []
     for done, limit in enumerate(hopeful):
@@ -52,31 +52,35 @@ def single_changes(
     return Remedies(sorted(changes, key=lambda each: each.amount / each.limit.scale), complete)
 
 
-def _mildest(model: Model, limits: Sequence[Limit], settings: Settings, clock: Clock) -> Remedies:
+def _mildest(
+    model: Model, limits: Sequence[LimitCell], settings: Settings, clock: Clock
+) -> Remedies:
     """The least changes to these limits. It is complete unless time ran out."""
     elastic = Elastic(model, limits)
-    found = least(elastic.program, settings, clock)
+    found = solve_by_diving(elastic.program, settings, clock)
     if found.status == "infeasible" and elastic.opens_plants:
         elastic = Elastic(model, limits, throughout=False)
-        found = least(elastic.program, settings, clock)
+        found = solve_by_diving(elastic.program, settings, clock)
     done = found.status != "stopped"
     return Remedies(
         () if found.values is None else elastic.changes(found.values, proved=done), done
     )
 
 
-def _screened(model: Model, limits: Sequence[Limit], clock: Clock) -> tuple[list[Limit], bool]:
+def _screened(
+    model: Model, limits: Sequence[LimitCell], clock: Clock
+) -> tuple[list[LimitCell], bool]:
     """The limits that may be enough alone, and whether all were looked at.
 
     Kinds take turns, so that twenty plants do not crowd out the one budget.
     """
-    seen: Counter[str] = Counter()
+    seen: Counter[object] = Counter()
 
-    def turn(limit: Limit) -> int:
+    def turn(limit: LimitCell) -> int:
         seen[limit.kind] += 1
         return seen[limit.kind]
 
-    bounds: dict[Limit, float] = {}
+    bounds: dict[LimitCell, float] = {}
     for limit in sorted(limits, key=turn):
         if clock.interrupted or (clock.expired and len(bounds) >= MOST_SHOWN // 2):
             break
@@ -87,7 +91,7 @@ def _screened(model: Model, limits: Sequence[Limit], clock: Clock) -> tuple[list
 
 
 def fewest_changes(
-    model: Model, limits: Sequence[Limit], settings: Settings, clock: Clock
+    model: Model, limits: Sequence[LimitCell], settings: Settings, clock: Clock
 ) -> Remedies:
     """Changes that are enough together: as few as will do, and mild ones for choice."""
     announce("Finding the fewest changes that would help", clock.used)
@@ -96,7 +100,7 @@ def fewest_changes(
     if not best.changes:
         return Remedies()
 
-    def weight(limit: Limit) -> int:
+    def weight(limit: LimitCell) -> int:
         """A cut in waste counts for more than all other changes: it is the last resort."""
         return len(limits) if limit.kind == GENERATION else 1
 
@@ -111,7 +115,7 @@ def fewest_changes(
     # Parts of options make a far quicker search, whose set is mostly enough for whole ones too.
     for whole in (False, True):
         program.integer[model.orders] = whole
-        found = minimise(program, settings, clock.part(1 / 2))
+        found = solve_program(program, settings, clock.part(1 / 2))
         if found.values is not None:
             flagged = [limits[int(at)] for at in np.flatnonzero(found.values[flags] > 0.5)]
             tried = _mildest(model, flagged, settings, clock.part(2 / 3))

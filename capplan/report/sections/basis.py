@@ -1,29 +1,31 @@
 """The assumptions and settings: enough to check the work and to run it again."""
 
+import re
 from collections.abc import Iterator
+from functools import partial
 
-from capplan.case import tabulate
+from capplan.case.formats import tabulate
 from capplan.case.schema import TABLES, Case, columns
 from capplan.plan import Plan
-from capplan.report.blocks import Block, Opening, Section, Table, Text
+from capplan.report.blocks import Block, Drawing, Opening, Section, Table, Text
+from capplan.support.words import counted, percent
 from capplan.version import __version__
-from capplan.words import counted, percent
 
 VERSION = ("Version", f"capplan {__version__}")
 _MOST_OPEN, _MOST_ROWS = 25, 1000
+_INTERVAL = re.compile(r"(-?\d+(?:\.\d+)?)\.\.(-?\d+(?:\.\d+)?)")
 _TITLES = {
     "periods": "Periods",
     "sources": "Sources of waste",
     "composition": "Kinds of waste that can be collected",
+    "programmes": "Collection programmes that could be started",
     "facilities": "Facilities",
+    "handling": "Figures for one stream at one facility",
     "outputs": "Residues",
     "options": "What could be built",
     "routes": "Routes",
+    "rules": "Rules that a plan must keep",
 }
-
-
-def title(case: Case) -> str:
-    return case.name or case.origin or "Waste plan"
 
 
 def settings(plan: Plan, *more: tuple[str, str], case: Case | None = None) -> list[tuple[str, str]]:
@@ -45,21 +47,29 @@ def basis(opening: Opening) -> Section:
     if opening.command:
         blocks += [Text("To run it again:"), Text(opening.command, "code")]
     if opening.case:
-        blocks += _assumptions(opening.case)
+        blocks.append(Drawing(partial(_assumptions, opening.case)))
     return Section("basis", "Assumptions and method", "", blocks)
 
 
 def _assumptions(case: Case) -> Iterator[Block]:
-    named = ("capplan", "name", "description", "notes")
+    """For the page alone: whoever has a terminal has the case's file."""
+    named = ("capplan", "name", "description", "notes", "units", "rate_unit", "currency")
     given = [
-        [column.heading.replace("_", " "), _shown(value, column.share), column.help]
+        [column.heading.replace("_", " "), _shown(value, column.share), case.unit(column.help)]
         for column, value in tabulate.settings(case)
         if value is not None and column.heading not in named
     ]
+    volumes = any("density" in row for row in tabulate.rows(case, "facilities"))
+    people = any(row.per_person is not None for row in case.sources)
     yield Text(
-        f"The figures of the case follow. Rates are in {case.rate_unit}, space in tonnes and money"
-        f" in {case.currency}; a cost or revenue is per tonne, and a fixed cost per year. Figures"
-        " parted by / are for each period in turn, and 10..20 is a range: anywhere from 10 to 20."
+        case.unit(
+            f"The figures of the case follow. Rates are in {case.rate_unit}, space in tonnes"
+            + " (or m³, where a density is given)" * volumes
+            + " and money in $; a cost or revenue is per tonne, and a fixed cost per year."
+            + " Waste per person is in kg a day." * people
+            + " Figures parted by / are for each period in turn, and 10..20 is a range: anywhere"
+            " from 10 to 20."
+        )
     )
     for table, words in _TITLES.items():
         if rows := [*_rows(case, table)]:
@@ -96,4 +106,6 @@ def _shown(value: tabulate.Cell | list[tabulate.Cell], share: bool) -> str:
         return " / ".join(_shown(each, share) for each in value)
     if isinstance(value, int | float):
         return f"{100 * value:.10g}%" if share else f"{value:,.12g}"
+    if share and value and (ends := _INTERVAL.fullmatch(value)):
+        return "..".join(_shown(float(each), share) for each in ends.groups())
     return value or "none"

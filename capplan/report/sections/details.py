@@ -1,6 +1,7 @@
 """The sections that any plan has."""
 
 from capplan.report.blocks import Section
+from capplan.report.sections.accounts import accounts
 from capplan.report.sections.building import capacity, schedule
 from capplan.report.sections.costs import costs
 from capplan.report.sections.environment import environment
@@ -10,4 +11,5 @@ from capplan.report.sections.places import places
 
 
 def details(lineup: Lineup) -> list[Section]:
-    return [part(lineup) for part in (schedule, capacity, flows, places, costs, environment)]
+    parts = schedule, accounts, capacity, flows, places, costs, environment
+    return [part(lineup) for part in parts]

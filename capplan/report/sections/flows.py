@@ -6,14 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from capplan.plan.prose import period_name
 from capplan.report import charts
-from capplan.report.blocks import Block, Cell, Chart, Section, Table
+from capplan.report.blocks import Block, Cell, Chart, Section, Table, Text, drawing
 from capplan.report.colours import INK, TRANSFER, faded
 from capplan.report.sections.lineup import Lineup
-from capplan.words import number
+from capplan.report.units import period_headers, rate_unit
+from capplan.support.arrays import Floats
+from capplan.support.words import number
 
 # More than these are added together, or the diagram would be a tangle.
 _MOST_SOURCES, _MOST_STATIONS = 8, 3
+_MOST_ROWS = 30
 
 
 class _Node(NamedTuple):
@@ -28,16 +32,28 @@ _Rates = dict[tuple[_Node, _Node, str], float]
 
 def flows(lineup: Lineup) -> Section:
     def view(at: int, period: int) -> Iterator[Block]:
+        plan, period = lineup.plans[at], own_period(lineup, at, period)
         if rates := _rates(lineup, at, period):
-            yield from (_sankey(lineup, rates), _table(lineup, rates))
+            yield _sankey(lineup, rates)
+        if missed := (plan.network.generation - plan.collected)[:, period].sum():
+            amount = f"{number(missed)} {rate_unit(plan.case)}"
+            when = period_name(plan.network.layout, period)
+            yield Text(f"In {when}, {amount} is not collected, and enters no flow.", "note")
 
     return Section(
         "flows",
         "Where the waste goes",
-        "Waste runs from left to right, and the wider a band, the more it carries. What enters a"
-        " plant and does not leave it is burnt, sold or otherwise used up there.",
-        lineup.by_plan_and_period(view),
+        "",
+        [*lineup.by_plan_and_period(view), *lineup.by_plan(lambda at: _table(lineup, at))],
     )
+
+
+def own_period(lineup: Lineup, index: int, period: int) -> int:
+    """The plan's period for the one chosen, since a scenario may divide the periods otherwise."""
+    chosen, own = lineup.layout, lineup.plans[index].network.layout
+    if (name := chosen.periods[period]) in own.periods:
+        return own.periods.index(name)
+    return int(own.period_of_year[min(chosen.starts[period], own.horizon - 1)])
 
 
 def _rates(lineup: Lineup, index: int, period: int) -> _Rates:
@@ -75,8 +91,9 @@ def _stations(lineup: Lineup, rates: _Rates) -> set[int]:
     return stations if len(stations) > _MOST_STATIONS and not fed else set()
 
 
+@drawing
 def _sankey(lineup: Lineup, rates: _Rates) -> Chart:
-    unit, sources = lineup.case.rate_unit, len(lineup.layout.sources)
+    unit, sources = rate_unit(lineup.case), len(lineup.layout.sources)
     stations = _stations(lineup, rates)
     links = _links(rates, stations)
     nodes = sorted({node for ends in links for node in ends})
@@ -121,6 +138,8 @@ def _sankey(lineup: Lineup, rates: _Rates) -> Chart:
         "margin": margin,
     }
     notes = [
+        "Waste runs from left to right, and the wider a band, the more it carries. What enters a"
+        " plant and does not leave it is burnt, sold or otherwise used up there.",
         f"The {sources:,} sources are added together, by kind of waste."
         * (sources > _MOST_SOURCES),
         "The transfer stations are drawn as one." * bool(stations),
@@ -133,17 +152,33 @@ def _sankey(lineup: Lineup, rates: _Rates) -> Chart:
     )
 
 
-def _table(lineup: Lineup, rates: _Rates) -> Table:
-    merged = len(lineup.layout.sources) > _MOST_SOURCES
+def _table(lineup: Lineup, index: int) -> Iterator[Table]:
+    layout = lineup.plans[index].network.layout
+    by_period = [_rates(lineup, index, period) for period in range(len(layout.periods))]
+    keys = sorted(set().union(*by_period))
 
-    def cell(node: _Node) -> str | Cell:
-        if node.order >= 0:
-            return Cell(node.name, node.colour)
-        return "all sources" if merged else node.name
+    def origin(node: _Node) -> Cell:
+        if node.order < 0:
+            return Cell("(all sources)" if len(layout.sources) > _MOST_SOURCES else node.name)
+        if (
+            len(keys) > _MOST_ROWS
+            and layout.is_transfer[node.order]
+            and layout.is_transfer.sum() > 1
+        ):
+            return Cell("(all stations)", TRANSFER)
+        return Cell(node.name, node.colour)
 
-    rows = [
-        [cell(start), cell(end), stream, number(rate)]
-        for (start, end, stream), rate in rates.items()
+    sums: dict[tuple[Cell, Cell, str], Floats] = defaultdict(lambda: np.zeros(len(by_period)))
+    for key in keys:
+        start, end, stream = key
+        sums[origin(start), Cell(end.name, end.colour), stream] += [
+            it.get(key, 0) for it in by_period
+        ]
+    rows: list[list[str | Cell]] = [
+        [*key, *(number(rate) if rate else "–" for rate in sums[key])] for key in sums
     ]
-    headers = ["From", "To", "Kind of waste", f"Rate ({lineup.case.rate_unit})"]
-    return Table("These flows as a table", headers, rows, labels=3, folded=True)
+    if rows:
+        headers = ["From", "To", "Kind of waste", *period_headers(layout)]
+        yield Table(
+            f"Flows by period ({rate_unit(lineup.case)})", headers, rows, labels=3, folded=True
+        )

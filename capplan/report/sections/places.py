@@ -2,18 +2,22 @@
 
 import math
 from collections.abc import Iterator
+from functools import cache
 
 import numpy as np
 
-from capplan.arrays import Flags, Floats
-from capplan.layout import EARTH_RADIUS_KM, Layout
+from capplan.network.layout import EARTH_RADIUS_KM, Layout
+from capplan.network.network import KM_PER_MILE
 from capplan.plan import Plan
 from capplan.report import charts
-from capplan.report.blocks import Block, Chart, Key, Section
+from capplan.report.blocks import Block, Chart, Drawing, Key, Section
 from capplan.report.colours import INK, QUIET, faded, legible_on
+from capplan.report.sections.flows import own_period
 from capplan.report.sections.lineup import Lineup
-from capplan.result import Record
-from capplan.words import number
+from capplan.report.units import rate_unit
+from capplan.support.arrays import Flags, Floats
+from capplan.support.result import Record
+from capplan.support.words import number
 
 _COMPASS = (
     "east",
@@ -34,20 +38,26 @@ _LINE_WIDTHS = (1, 2.5, 5)
 def places(lineup: Lineup) -> Section:
     degrees = _degrees(lineup.layout)
     located = np.unique(degrees[np.isfinite(degrees).all(axis=1)], axis=0)
+    laid_out = cache(lambda: _Map(lineup))
+
+    def view(at: int, period: int) -> list[Block]:
+        return [Drawing(lambda: laid_out().view(at, own_period(lineup, at, period)))]
+
     return Section(
         "map",
         "On the map",
         "A small dot is a source of waste, such as a district. It is larger the more it makes, and"
         " has the colour of the facility that takes most of it. A line joins the two ends of a"
         " route, and is thicker the more it carries.",
-        lineup.by_plan_and_period(_Map(lineup).view) if len(located) > 1 else [],
+        lineup.by_plan_and_period(view) if len(located) > 1 else [],
     )
 
 
 class _Map:
     def __init__(self, lineup: Lineup) -> None:
         self.lineup, self.first = lineup, len(lineup.layout.sources)
-        self.true = _kilometres(lineup.layout)
+        self.unit = lineup.case.unit("km")
+        self.true = _kilometres(lineup.layout) / (KM_PER_MILE if self.unit == "miles" else 1)
         self.known: Flags = np.asarray(np.isfinite(self.true).all(axis=1))
         self.far = _far(self.true, self.known, self.first)
         near = self.true[self.known & ~self.far]
@@ -68,7 +78,9 @@ class _Map:
         corners, pad = self.at[self.known], 0.04 * self.size
         low, high = corners.min(axis=0) - pad, corners.max(axis=0) + pad
         x, y = (
-            charts.axis(f"km {way} of the centre", range=charts.numbers(ends), zeroline=False)
+            charts.axis(
+                f"{self.unit} {way} of the centre", range=charts.numbers(ends), zeroline=False
+            )
             | {"gridcolor": "#f0f3f4"}
             for way, *ends in zip(("east", "north"), low, high, strict=True)
         )
@@ -93,7 +105,7 @@ class _Map:
             return name
         east, north = self.true[self.first + facility]
         way = _COMPASS[round(math.atan2(north, east) / math.tau * 8) % 8]
-        return f"{name} ({number(math.hypot(east, north))} km {way})"
+        return f"{name} ({number(math.hypot(east, north))} {self.unit} {way})"
 
     def _routes(self, plan: Plan, period: int) -> Iterator[Record]:
         """One trace for all the routes that look alike."""
@@ -117,7 +129,7 @@ class _Map:
         shown = np.flatnonzero(self.known[: self.first])
         main = sent[shown].argmax(axis=1)
         texts = (
-            f"{layout.sources[at]}: {number(waste[at])} {plan.case.rate_unit}"
+            f"{layout.sources[at]}: {number(waste[at])} {rate_unit(plan.case)}"
             + f", most to {layout.facilities[to]}" * bool(waste[at])
             for at, to in zip(shown, main, strict=True)
         )
@@ -134,7 +146,7 @@ class _Map:
     def _facilities(self, plan: Plan, period: int, shown: list[int]) -> Record:
         colours = [self.lineup.colours[at] for at in shown]
         texts = (
-            f"{self._name(at)}: takes {number(plan.intake[at, period])} {plan.case.rate_unit}"
+            f"{self._name(at)}: takes {number(plan.intake[at, period])} {rate_unit(plan.case)}"
             for at in shown
         )
         trace = self._marks(

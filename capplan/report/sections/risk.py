@@ -1,18 +1,22 @@
 """How the plans hold up in simulated futures."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from capplan.arrays import Floats
 from capplan.methods.simulate.result import Simulation
+from capplan.methods.simulate.wording import worst_misses
 from capplan.report import charts
-from capplan.report.blocks import Block, Cell, Chart, Figure, Key, Section, Table, Text
+from capplan.report.blocks import Block, Cell, Chart, Figure, Key, Section, Table, drawing
 from capplan.report.colours import ACCENT, INK, PALE, faded
-from capplan.report.sections.costs import ON_PAPER
+from capplan.report.sections import bills, hazards, strain
+from capplan.report.sections.costs import ON_PAPER, paper_cost
 from capplan.report.sections.lineup import Lineup
-from capplan.result import Record
-from capplan.words import counted, number, percent
+from capplan.report.units import mass
+from capplan.support.arrays import Floats
+from capplan.support.result import Record
+from capplan.support.words import counted, percent
 
 # Fewer runs than this say nothing of one future in twenty.
 _LEAST_RUNS = 20
@@ -23,23 +27,40 @@ TERMS = (
     f"{ON_PAPER} A simulated future is one way that the years might go, with heavy and light weeks"
     " and with each estimate drawn from its range."
 )
+_STATISTICS = {
+    "sd": "Standard deviation",
+    "min": "Cheapest future",
+    "cvar95": "Average of the dearest 5%",
+    "max": "Dearest future",
+    "range": "Range",
+}
 _POLICIES = {
     "adaptive": "Waste that a facility cannot take goes to the next best outlet.",
     "fixed": "Waste keeps to the plan's shares, and breaking a limit is counted but costs nothing.",
 }
 
 
-def risk(lineup: Lineup, simulation: Simulation, outcomes: list[Record]) -> Section:
-    blocks: list[Block] = []
-    if lineup.plans[0].network.uncertain:
-        blocks += [outcomes_table(lineup, simulation, outcomes), *lineup.left_out()]
-        if simulation.runs >= _LEAST_RUNS and np.ptp(simulation.costs, axis=1).any():
-            blocks.append(_distributions(lineup, simulation.costs, outcomes))
-            if len(lineup.plans) > 1:
-                blocks.append(_mean_against_risk(lineup, outcomes))
-        if any(each["unserved"] for each in outcomes):
-            price = lineup.money(simulation.unserved_cost)
-            blocks.insert(1, Text(f"Waste with no outlet is charged at {price} a tonne.", "note"))
+def stress_test(
+    lineup: Lineup, simulation: Simulation, outcomes: list[Record], *, asked: bool = False
+) -> list[Section]:
+    """Where nothing varies there is none, unless the simulation is what was `asked` for."""
+    if not (asked or lineup.plans[0].network.uncertain):
+        return []
+    weeks = strain.thresholds(lineup, outcomes), strain.weeks(lineup, simulation, outcomes)
+    risk, causes = _risk(lineup, simulation, outcomes), strain.causes(lineup, outcomes)
+    if len(outcomes[lineup.chosen]["drivers"]) < 2:  # too little for a section of its own
+        return [replace(risk, blocks=[*risk.blocks, *causes.blocks]), *weeks]
+    return [risk, *weeks, causes]
+
+
+def _risk(lineup: Lineup, simulation: Simulation, outcomes: list[Record]) -> Section:
+    blocks: list[Block] = [outcomes_table(lineup, simulation, outcomes), *lineup.left_out()]
+    if simulation.runs >= _LEAST_RUNS and np.ptp(simulation.costs, axis=1).any():
+        blocks.append(_distributions(lineup, simulation.costs, outcomes))
+        blocks += [_mean_against_risk(lineup, outcomes)] * (len(lineup.plans) > 1)
+    blocks += [_statistics(lineup, outcomes)] * (simulation.runs > 1)
+    blocks += lineup.by_plan(lambda at: bills.ranges(lineup, outcomes[at]))
+    blocks += lineup.by_plan(lambda at: [hazards.hazards(simulation, outcomes[at])])
     return Section(
         "risk",
         "How the plans hold up" if len(lineup.plans) > 1 else "How the plan holds up",
@@ -50,11 +71,25 @@ def risk(lineup: Lineup, simulation: Simulation, outcomes: list[Record]) -> Sect
     )
 
 
+def _statistics(lineup: Lineup, outcomes: list[Record]) -> Table:
+    rows = [
+        [label, *(lineup.money(cost, costs) for cost in costs)]
+        for name, label in _STATISTICS.items()
+        for costs in [[outcomes[at]["cost"][name] for at in lineup.drawn]]
+    ]
+    headers = ["Of the cost", *(lineup.names[at] for at in lineup.drawn)]
+    return Table("More on the spread of cost", headers, rows, folded=True)
+
+
 def outcomes_table(lineup: Lineup, simulation: Simulation, outcomes: list[Record]) -> Table:
+    means = [outcomes[at]["cost"]["mean"] for at in lineup.drawn]
+
     def average(mean: Record, signed: bool = False) -> Cell:
         known = mean["mean_high"] is not None
         margin = f"± {lineup.money(mean['mean_high'] - mean['mean'])}" if known else ""
-        return Cell("+" * (signed and mean["mean"] > 0) + lineup.money(mean["mean"]), note=margin)
+        return Cell(
+            "+" * (signed and mean["mean"] > 0) + lineup.money(mean["mean"], means), note=margin
+        )
 
     base = simulation.baseline
     columns: dict[str, list[str | Cell]] = {
@@ -62,6 +97,9 @@ def outcomes_table(lineup: Lineup, simulation: Simulation, outcomes: list[Record
         "On paper": [lineup.money(plan.cost) for plan in lineup.plans],
         "On average": [average(each["cost"]) for each in outcomes],
     }
+    misses = worst_misses(outcomes)
+    for words, shares in misses.items():
+        columns[f"Misses the {words} in"] = [*map(percent, shares)]
     if len(outcomes) > 1:
         columns[f"Against {lineup.names[base].lower()}"] = [
             "–" if at == base else average(each["difference"], signed=True)
@@ -71,8 +109,9 @@ def outcomes_table(lineup: Lineup, simulation: Simulation, outcomes: list[Record
         columns["19 in 20 under"] = [lineup.money(each["cost"]["p95"]) for each in outcomes]
     if len(outcomes) > 1:
         columns["Cheapest in"] = [Cell(percent(each["cheapest"])) for each in outcomes]
-    if any(each["unserved"] for each in outcomes):
-        columns["No outlet, on average"] = [f"{number(each['unserved'])} t" for each in outcomes]
+    for key, words in (("unserved", "No outlet"), ("waiting", "Waiting at the end")):
+        if any(each[key] for each in outcomes):
+            columns[f"{words}, on average"] = [mass(lineup.case, each[key]) for each in outcomes]
     if any(each["breaches"] for each in outcomes):
         columns["Weeks past a limit, at worst"] = [
             percent(max((row["weeks"] for row in each["breaches"]), default=0)) for each in outcomes
@@ -85,11 +124,14 @@ def outcomes_table(lineup: Lineup, simulation: Simulation, outcomes: list[Record
         + " “19 in 20 under” is the cost that only one future in twenty passes."
         * (simulation.runs >= _LEAST_RUNS)
         + " “Cheapest in” is the share of futures in which it costs least; a tie is shared."
-        * (len(outcomes) > 1),
+        * (len(outcomes) > 1)
+        + " A missed target is a share of futures in the worst period. It carries no fine."
+        * bool(misses),
         marked=lineup.chosen if len(outcomes) > 1 else None,
     )
 
 
+@drawing
 def _distributions(lineup: Lineup, costs: Floats, outcomes: list[Record]) -> Chart:
     drawn = lineup.drawn
     scale = charts.money_scale(costs[drawn], lineup.case.currency)
@@ -111,9 +153,12 @@ def _distributions(lineup: Lineup, costs: Floats, outcomes: list[Record]) -> Cha
             )
         )
     points = {
-        "On paper": ([lineup.plans[at].cost for at in drawn], "ring", "circle-open"),
-        "On average": ([outcomes[at]["cost"]["mean"] for at in drawn], "dot", "circle"),
-        "19 in 20 under": ([outcomes[at]["cost"]["p95"] for at in drawn], "tick", "line-ns-open"),
+        Key("On paper", INK, "ring"): ([lineup.plans[at].cost for at in drawn], "circle-open"),
+        Key("On average", INK, "dot"): ([outcomes[at]["cost"]["mean"] for at in drawn], "circle"),
+        Key("19 in 20 under", INK, "tick"): (
+            [outcomes[at]["cost"]["p95"] for at in drawn],
+            "line-ns-open",
+        ),
     }
     rows = [row + 0.17 for row in range(len(drawn))]
     traces += [
@@ -125,23 +170,20 @@ def _distributions(lineup: Lineup, costs: Floats, outcomes: list[Record]) -> Cha
             symbol=symbol,
             line={"width": 2 * (symbol != "circle")},
         )
-        | charts.hover(f"{name}: {lineup.money(each)}" for each in values)
-        for name, (values, _, symbol) in points.items()
+        | charts.hover(f"{key.text}: {lineup.money(each)}" for each in values)
+        for key, (values, symbol) in points.items()
     ]
     return Chart(
         "The spread of cost",
         charts.rows_figure(traces, len(drawn), charts.axis(f"Cost ({scale.unit})", zeroline=False)),
         "A shape is tallest at the costs that came up most often. The wider it is, the less sure"
         " the cost.",
-        [
-            Key("On paper", INK, "ring"),
-            Key("On average", INK, "dot"),
-            Key("19 in 20 under", INK, "tick"),
-        ],
+        list(points),
         rows=[*map(lineup.cell, drawn)],
     )
 
 
+@drawing
 def _mean_against_risk(lineup: Lineup, outcomes: list[Record]) -> Chart:
     costs = np.array([[each["cost"][name] for name in ("mean", "p95")] for each in outcomes])
     scale = charts.money_scale(costs, lineup.case.currency)
@@ -188,9 +230,15 @@ def _label_places(where: Floats, plans: list[int]) -> Iterator[tuple[int, Record
         )
 
 
-def bad_future(lineup: Lineup, simulation: Simulation, outcome: Record) -> list[Figure]:
-    high = Figure("In a bad future", lineup.money(outcome["cost"]["p95"]), "19 in 20 cost less")
-    return [high] if simulation.runs >= _LEAST_RUNS and outcome["cost"]["sd"] else []
+def figures(lineup: Lineup, simulation: Simulation, outcomes: list[Record]) -> list[Figure]:
+    """The chosen plan's cost on paper, on average and, if it can be told, in a bad future."""
+    cost = outcomes[lineup.chosen]["cost"]
+    futures = f"of {counted(simulation.runs, 'simulated future')}"
+    mean = Figure("Cost on average", lineup.money(cost["mean"]), futures)
+    if simulation.runs > 1 and cost["range"] <= 1e-9 * abs(cost["mean"]):
+        mean = Figure("Cost when simulated", mean.value, "the same in every future")
+    high = Figure("In a bad future", lineup.money(cost["p95"]), "19 in 20 cost less")
+    return [paper_cost(lineup), mean, *[high] * bool(simulation.runs >= _LEAST_RUNS and cost["sd"])]
 
 
 def settings(simulation: Simulation) -> list[tuple[str, str]]:

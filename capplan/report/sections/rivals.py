@@ -1,17 +1,16 @@
 """Plans side by side."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
-from capplan.prose import differences, option_name, period_name
+from capplan.plan.prose import differences, does
 from capplan.report import charts
-from capplan.report.blocks import Block, Cell, Chart, Key, Table
+from capplan.report.blocks import Cell, Chart, Key, Table, drawing
 from capplan.report.colours import INK
 from capplan.report.sections.lineup import Lineup
-from capplan.words import percent
+from capplan.support.result import Record
+from capplan.support.words import capitalised, money, percent
 
-
-def capitalised(text: str) -> str:
-    return text[:1].upper() + text[1:]
+NO_PLAN = {"infeasible": "no plan", "time-limit": "not reached", "invalid": "invalid"}
 
 
 def sentence(text: str) -> str:
@@ -24,7 +23,7 @@ def change(lineup: Lineup, cost: float, base: float) -> Cell:
         return Cell("the same")
     sign = "+" if cost > base else "-"
     share = sign + percent(abs(cost / base - 1)) if base else ""
-    return Cell(sign + lineup.money(abs(cost - base)), note=share)
+    return Cell(sign + money(abs(cost - base), lineup.case.currency), note=share)
 
 
 def plans_table(lineup: Lineup, notes: Sequence[str] = (), base: int = 0) -> Table:
@@ -33,9 +32,7 @@ def plans_table(lineup: Lineup, notes: Sequence[str] = (), base: int = 0) -> Tab
         [
             lineup.cell(at, notes[at] if notes else ""),
             sentence(
-                f"builds {plan.describe()}"
-                if at == base
-                else "; ".join(differences(plan, first)) or "the same"
+                does(plan) if at == base else "; ".join(differences(plan, first)) or "the same"
             ),
             lineup.money(plan.cost),
             "–" if at == base else change(lineup, plan.cost, first.cost),
@@ -44,9 +41,22 @@ def plans_table(lineup: Lineup, notes: Sequence[str] = (), base: int = 0) -> Tab
     ]
     name = lineup.names[base].lower().replace("plan ", "plan\N{NO-BREAK SPACE}")
     headers = ["Plan", f"How it differs from {name}", "Cost on paper", f"Against {name}"]
-    return Table("", headers, rows, labels=2, marked=lineup.chosen)
+    return Table("", headers, rows, labels=2, marked=lineup.chosen, wordy=True)
 
 
+def names_table(lineup: Lineup, outcomes: Sequence[Record]) -> Table | None:
+    """A line for each plan."""
+    columns = {"On paper": [plan.cost for plan in lineup.plans]}
+    if outcomes:
+        columns["On average"] = [each["cost"]["mean"] for each in outcomes]
+    rows = [
+        [lineup.cell(at).text, *(lineup.money(costs[at], costs) for costs in columns.values())]
+        for at in range(len(lineup.plans))
+    ]
+    return Table("", ["Plan", *columns], rows, marked=lineup.chosen) if len(rows) > 1 else None
+
+
+@drawing
 def extra_costs(lineup: Lineup, base: str, limit: float | None = None) -> Chart:
     """Against the first plan, since bars from zero would all look alike."""
     first = lineup.plans[0].cost
@@ -65,25 +75,3 @@ def extra_costs(lineup: Lineup, base: str, limit: float | None = None) -> Chart:
             for at, cost in zip(lineup.drawn, costs, strict=True)
         ],
     )
-
-
-def builds_by_plan(lineup: Lineup) -> Iterator[Block]:
-    layout = lineup.layout
-    schedules = [dict(lineup.plans[at].schedule) for at in lineup.drawn]
-    rows: list[list[str | Cell]] = [
-        [
-            Cell(option_name(layout, option), lineup.colours[layout.option_facility[option]]),
-            *(
-                period_name(layout, schedule[option]) if option in schedule else "–"
-                for schedule in schedules
-            ),
-        ]
-        for option in sorted(set().union(*schedules))
-    ]
-    if rows and len(schedules) > 1:
-        yield Table(
-            f"What each {lineup.noun} builds",
-            ["Build", *(lineup.names[at] for at in lineup.drawn)],
-            rows,
-            "The period in which it is ordered. A dash means that it is not built.",
-        )

@@ -1,29 +1,49 @@
 """Where a plan comes under strain, and what makes its cost uncertain."""
 
+import math
 from collections.abc import Iterator
+from functools import cache
 
 import numpy as np
 
 from capplan.methods.simulate.result import Simulation
+from capplan.network.measures import MEASURES
+from capplan.plan.prose import year_name
 from capplan.report import charts
-from capplan.report.blocks import Block, Cell, Chart, Key, Panels, Section, Table, Text
+from capplan.report.blocks import (
+    Block,
+    Cell,
+    Chart,
+    Drawing,
+    Key,
+    Panels,
+    Section,
+    Table,
+    Text,
+    drawing,
+)
 from capplan.report.colours import ACCENT, INK, PALE, QUIET
-from capplan.report.sections.building import period_headers
 from capplan.report.sections.lineup import Lineup
-from capplan.result import Record
-from capplan.words import counted, number, percent
+from capplan.report.units import mass, period_headers, rate_unit
+from capplan.support.result import Record
+from capplan.support.words import counted, number, percent
 
 _MOST_PANELS, _MOST_DRIVERS = 8, 8
-_COLUMNS = {"outage_weeks": "breakdowns", "generation": "amount of waste", "km": "distance"}
+_COLUMNS = {
+    "outage_weeks": "breakdowns",
+    "generation": "amount of waste",
+    "km": "distance",
+    "miles": "distance",
+}
 
 
 def weeks(lineup: Lineup, simulation: Simulation, outcomes: list[Record]) -> Section:
-    blocks = []
-    if lineup.plans[0].network.uncertain:
-        sample = _sample(lineup, simulation)
-        blocks = lineup.by_plan_and_period(
-            lambda at, period: [_year(lineup, sample[at, period], outcomes[at], period)]
-        )
+    sample = cache(lambda: _sample(lineup, simulation))
+
+    def view(at: int, period: int) -> list[Block]:
+        return [Drawing(lambda: [_year(lineup, sample()[at, period], outcomes[at], period)])]
+
+    blocks = lineup.by_plan_and_period(view) if lineup.plans[0].network.uncertain else []
     return Section(
         "weeks",
         "A year, week by week",
@@ -52,7 +72,7 @@ def _sample(
 
 
 def _year(lineup: Lineup, rows: dict[str, np.ndarray], outcome: Record, period: int) -> Panels:
-    layout, unit = lineup.layout, lineup.case.rate_unit
+    layout, unit = lineup.layout, rate_unit(lineup.case)
     used = [
         row
         for row in outcome["facilities"]
@@ -97,11 +117,11 @@ def _year(lineup: Lineup, rows: dict[str, np.ndarray], outcome: Record, period: 
 def causes(lineup: Lineup, outcomes: list[Record]) -> Section:
     def view(at: int) -> Iterator[Block]:
         yield from _drivers(outcomes[at]["drivers"])
-        yield from _targets(lineup, at, outcomes[at])
+        yield from _intakes(lineup, outcomes[at])
+        yield from _targets(lineup, outcomes[at])
         yield from _landfills(lineup, outcomes[at]["landfills"])
 
-    uncertain = lineup.plans[0].network.uncertain
-    return Section("drivers", "What drives the risk", "", lineup.by_plan(view) if uncertain else [])
+    return Section("drivers", "What drives the risk", "", lineup.by_plan(view))
 
 
 def _drivers(drivers: list[Record]) -> Iterator[Block]:
@@ -115,12 +135,19 @@ def _drivers(drivers: list[Record]) -> Iterator[Block]:
     if others := named[_MOST_DRIVERS:]:
         shares.append((counted(len(others), "other input"), sum(row["share"] for row in others)))
     shares.append((rest["input"].capitalize(), rest["share"]))
+    yield _drivers_chart(shares, colours)
+    rows = [[name, percent(share)] for name, share in shares]
+    yield Table("What drives the spread of cost", ["Input", "Share of variance"], rows, folded=True)
+
+
+@drawing
+def _drivers_chart(shares: list[tuple[str, float]], colours: list[str]) -> Chart:
     bars = charts.row_bars(
         charts.numbers([100 * share for _, share in shares]),
         colours[: len(shares)],
         (f"{name}: {percent(share)}" for name, share in shares),
     )
-    yield Chart(
+    return Chart(
         "Why the cost is uncertain",
         charts.rows_figure([bars], len(shares), charts.axis("Share of the variance of cost (%)")),
         "Variance measures how widely the cost is spread over the futures. The inputs at the top"
@@ -133,35 +160,68 @@ def _input_name(address: str) -> str:
     """`facilities.tip.cost` is `tip: cost`."""
     rest, _, column = address.rpartition(".")
     key, words = rest.partition(".")[2], _COLUMNS.get(column, column.replace("_", " "))
-    return f"{key.replace('>', ' → ')}: {words}" if key else words.capitalize()
+    joint = " → " if address.startswith("routes.") else ", "
+    return f"{key.replace('>', joint)}: {words}" if key else words.capitalize()
 
 
-def _targets(lineup: Lineup, at: int, outcome: Record) -> Iterator[Block]:
+def _intakes(lineup: Lineup, outcome: Record) -> Iterator[Block]:
+    def use(row: Record) -> str:
+        share = "" if row["utilisation"] is None else f" ({row['utilisation']:.0%})"
+        return number(row["mean"]) + share
+
+    def overflow(row: Record) -> str:
+        return percent(row["overflow_weeks"]) if row["overflow_weeks"] else "–"
+
+    for title, figure in (
+        (f"Mean intake ({rate_unit(lineup.case)}, and share of capacity)", use),
+        ("Weeks in which more is sent than it can take", overflow),
+    ):
+        cells = {(row["facility"], row["period"]): figure(row) for row in outcome["facilities"]}
+        rows = [
+            [name, *(cells.get((name, period), "–") for period in lineup.layout.periods)]
+            for name in lineup.layout.facilities
+        ]
+        if rows := [row for row in rows if set(row[1:]) != {"–"}]:
+            yield Table(title, ["Facility", *period_headers(lineup.layout)], rows, folded=True)
+
+
+def _targets(lineup: Lineup, outcome: Record) -> Iterator[Block]:
     rows = [
-        [words, *("–" if row[key] is None else percent(row[key]) for row in outcome["periods"])]
-        for key, words in (
-            ("diversion_missed", "Diversion target"),
-            ("emissions_missed", "Emission limit"),
-        )
-        if any(row[key] is not None for row in outcome["periods"])
+        [
+            f"{measure.name.capitalize()} {measure.goal_name}",
+            *("–" if share is None else percent(share) for share in shares),
+        ]
+        for measure in MEASURES
+        for shares in [[row.get(f"{measure.name}_missed") for row in outcome["periods"]]]
+        if set(shares) != {None}
     ]
     if rows:
-        headers = ["Target", *period_headers(lineup.plans[at])]
+        headers = ["Target", *period_headers(lineup.layout)]
         yield Table("Share of futures in which a target is missed", headers, rows)
 
 
 def _landfills(lineup: Lineup, landfills: list[Record]) -> Iterator[Block]:
+    def after(years: float) -> Cell:
+        year = year_name(lineup.case, max(math.ceil(years) - 1, 0))
+        return Cell(f"{years:.1f} years", note=f"in {year}" * (lineup.case.first_year > 1))
+
     rows: list[list[str | Cell]] = [
         [
-            lineup.facility(lineup.layout.facilities.index(row["facility"])),
+            lineup.place(row["facility"]),
             f"{percent(row['fills'])} of futures",
-            f"{row['years_p50']:.1f} years" if row["fills"] else "–",
-            f"{number(row['space_left'])} t",
+            *(after(row[key]) if row["fills"] else "–" for key in ("years_p50", "years_p5")),
+            mass(lineup.case, row["space_left"]),
         ]
         for row in landfills
     ]
     if rows:
-        headers = ["Site", "Fills up in", "If so, typically after", "Left at the end, on average"]
+        headers = [
+            "Site",
+            "Fills up in",
+            "If so, typically after",
+            "1 in 20 of those by",
+            "Left at the end, on average",
+        ]
         yield Table("Landfill space", headers, rows)
 
 
@@ -171,14 +231,14 @@ def thresholds(lineup: Lineup, outcomes: list[Record]) -> Section:
         rows = [
             [
                 found[first]["name"],
-                f"{side} {found[first]['tonnes']:,.10g} t",
+                f"{side} {found[first]['tonnes']:,.10g} {lineup.case.unit('t')}",
                 *(percent(row[side]) for row in found[first : first + count]),
             ]
             for first in range(0, len(found), count)
             for side in ("above", "below")
         ]
         if rows:
-            headers = ["Of", "Week's tonnes", *period_headers(lineup.plans[at])]
+            headers = ["Of", lineup.case.unit("Week's tonnes"), *period_headers(lineup.layout)]
             yield Table("", headers, rows, labels=2)
 
     introduction = "The share of full weeks on each side of the tonnages that were asked about."

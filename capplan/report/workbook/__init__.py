@@ -13,12 +13,13 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
-from capplan.case.safetext import set_text
-from capplan.files import MAKER
+from capplan.case.formats.safetext import set_text
 from capplan.report.blocks import Opening
-from capplan.report.contents import contents
+from capplan.report.views import opening_of
 from capplan.report.workbook.headings import Heading, describe, heading
-from capplan.result import Result
+from capplan.support.advice import Message, facts
+from capplan.support.files import MAKER
+from capplan.support.result import Result
 
 if TYPE_CHECKING:
     from pandas import DataFrame, Series
@@ -34,7 +35,7 @@ _ABOUT_WIDTHS = (30, 100)
 
 
 def workbook(result: Result) -> bytes:
-    opening = contents(result).opening(result)
+    opening = opening_of(result)
     book = Workbook(write_only=True)
     book.properties.creator = MAKER
     about = book.create_sheet("about")
@@ -44,8 +45,10 @@ def workbook(result: Result) -> bytes:
         if name.endswith("weekly") and opening.weeks_of:  # every plan's would take seconds to write
             table = table[table["plan"] == opening.weeks_of]
             words += f" Plan {opening.weeks_of} only."
+        # A simulation's periods have columns of the same names as a plan's, in other units.
+        kind = "runs" if name.endswith("periods") and "unserved" in table else name
         headings = [
-            heading(name, str(column), opening.case, words_only=_has_words(values))
+            heading(kind, str(column), opening.case, words_only=_has_words(values))
             for column, values in table.items()
         ]
         for title, part in _parts(name, table):
@@ -92,14 +95,16 @@ def _plain(value: object) -> object:
 
 
 def _cells(sheet: Any, values: list[Any], number_format: str) -> Iterator[Any]:
+    """Making a cell is slow. A row is written before the next is made, so one can serve again."""
+    figure = WriteOnlyCell(sheet)
+    figure.number_format = number_format
     for value in values:
-        if isinstance(value, str):
+        if isinstance(value, str) and not (value[:1].isalnum() and value.isprintable()):
             set_text(cell := WriteOnlyCell(sheet), value)
             yield cell
         elif isinstance(value, int | float) and number_format != "General":
-            cell = WriteOnlyCell(sheet, value)
-            cell.number_format = number_format
-            yield cell
+            figure.value = value
+            yield figure
         else:
             yield value
 
@@ -114,8 +119,8 @@ def _width(header: str, values: list[object]) -> int:
 def _about(sheet: Any, opening: Opening, index: list[tuple[str, str]]) -> None:
     rows = [
         (opening.kind, opening.title),
-        ("In brief", " ".join([opening.headline, *opening.sentences])),
-        *(("Take care", warning) for warning in opening.warnings),
+        ("In brief", facts(Message(opening.headline, *opening.sentences))),
+        *(("Take care", facts(warning)) for warning in opening.warnings),
         *((each.label, f"{each.value} {each.note}") for each in opening.figures),
         ("About this case", opening.case.description if opening.case else ""),
     ]

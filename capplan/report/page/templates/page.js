@@ -20,16 +20,18 @@ const TEMPLATE = {
 };
 
 // A chart is drawn when it is first shown, and again when its width changes.
+function drawChart(chart) {
+  const width = chart.clientWidth;
+  if (!width || chart.dataset.width === String(width)) return;
+  chart.dataset.width = width;
+  const { data, layout } = JSON.parse(chart.nextElementSibling.textContent);
+  if (layout.yaxis?.scaleanchor) fitMap(data, layout, width);
+  chart.style.height = `${layout.height}px`;
+  Plotly.newPlot(chart, data, { ...layout, width, template: TEMPLATE }, { displayModeBar: false });
+}
+
 function draw() {
-  for (const chart of document.querySelectorAll(".chart")) {
-    const width = chart.clientWidth;
-    if (!width || chart.dataset.width === String(width)) continue;
-    chart.dataset.width = width;
-    const { data, layout } = JSON.parse(chart.nextElementSibling.textContent);
-    if (layout.yaxis?.scaleanchor) fitMap(data, layout, width);
-    chart.style.height = `${layout.height}px`;
-    Plotly.newPlot(chart, data, { ...layout, width, template: TEMPLATE }, { displayModeBar: false });
-  }
+  document.querySelectorAll(".chart").forEach(drawChart);
   for (const box of document.querySelectorAll(".scroll")) {
     box.classList.toggle("wide", box.scrollWidth > box.clientWidth + 1);
   }
@@ -45,6 +47,7 @@ function fitMap(data, layout, width) {
 }
 
 function choose({ target }) {
+  if (!target.closest(".switch")) return;
   const top = target.getBoundingClientRect().top;
   for (const twin of document.getElementsByName(target.name)) twin.selectedIndex = target.selectedIndex;
   for (const group of document.querySelectorAll(".switch")) {

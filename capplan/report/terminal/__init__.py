@@ -1,1 +1,0 @@
-"""Each result as the terminal shows it, readable at 80 columns."""
