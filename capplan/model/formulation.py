@@ -97,12 +97,11 @@ def add_totals(
     """Limits on whole periods, each made up of ways of running the system in the given shares."""
     limits = {"facilities.total_capacity": _space(program, network, orders, parts)}
     for measure in TARGETED.values():
-        sign = -1.0 if measure.more_is_better else 1.0
         goal = measure.goal(network) / measure.per_rate(network) - measure.base(network)
-        rows = limits[f"periods.{measure.target}"] = program.add_rows(upper=sign * goal)
+        rows = limits[f"periods.{measure.target}"] = program.add_rows(upper=measure.sign * goal)
         for (flows, share), (flow, weight) in product(parts, measure.per_tonne.items()):
             variables, weights = flows.variables(network.layout, flow, weight(network))
-            program.add_terms(rows, variables, sign * weights * share)
+            program.add_terms(rows, variables, measure.sign * weights * share)
     return limits
 
 

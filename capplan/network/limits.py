@@ -79,7 +79,6 @@ class Limit:
 
 
 def _target(measure: Measure, noun: str, breach: str, remedy: str) -> Limit:
-    sign = -1 if measure.more_is_better else 1
     return Limit(
         f"periods.{measure.target}",
         noun,
@@ -90,7 +89,7 @@ def _target(measure: Measure, noun: str, breach: str, remedy: str) -> Limit:
         lambda a: np.where(
             a.network.generation.any(axis=-2) | bool(measure.unit), measure.goal(a.network), -np.inf
         )[..., None, :],
-        per_row=lambda n: sign * measure.per_rate(n),
+        per_row=lambda n: measure.sign * measure.per_rate(n),
     )
 
 

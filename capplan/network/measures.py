@@ -28,6 +28,11 @@ class Measure:
     def goal_name(self) -> str:
         return "target" if self.more_is_better else "limit"
 
+    @property
+    def sign(self) -> int:
+        """Times this, less is better."""
+        return -1 if self.more_is_better else 1
+
     def by_arc(self, network: Network) -> Floats:
         """[arc, period]: what a tonne adds."""
         parts = (by_arc(network, flow, weight(network)) for flow, weight in self.per_tonne.items())

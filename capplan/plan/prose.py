@@ -26,10 +26,6 @@ _MOVES = {
 _MOST_PLACES = 5
 
 
-def option_name(layout: Layout, decision: int) -> str:
-    return layout.decisions[decision].label
-
-
 def row_name(layout: Layout, table: str, index: int) -> str:
     row = layout.rows(table)[index]
     return f"from {row.origin} to {row.destination}" if table == "routes" else str(row.key)

@@ -1,12 +1,9 @@
-"""Advice as data: which argument to change, and to what. Each front end words it its own way."""
+"""Advice as data: which argument to change, and to what. A report can leave it out."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from itertools import groupby
 from string import Formatter
 from typing import Any, Self
-
-# Spells an argument of a Python function, with its value if that is not None.
-Spelling = Callable[[str, object], str]
 
 
 def flag(argument: str, value: object = None) -> str:
@@ -26,15 +23,13 @@ class Advice(str):
 
     def __new__(cls, template: str, **values: object) -> Self:
         changes = {name: values.get(name) for _, name, _, _ in Formatter().parse(template) if name}
-        advice = super().__new__(cls, _filled(template, changes, flag))
+        flags = {name: flag(name, value) for name, value in changes.items()}
+        advice = super().__new__(cls, template.format_map(flags))
         advice.template, advice.changes = template, changes
         return advice
 
     def __getnewargs_ex__(self) -> tuple[tuple[str], dict[str, Any]]:
         return (self.template,), self.changes
-
-    def worded(self, spell: Spelling) -> str:
-        return _filled(self.template, self.changes, spell)
 
 
 class Message(str):
@@ -68,10 +63,6 @@ def _joined(parts: Iterable[str]) -> str:
 
 def _parts(text: str) -> tuple[str, ...]:
     return text.parts if isinstance(text, Message) else (text,)
-
-
-def _filled(template: str, changes: dict[str, object], spell: Spelling) -> str:
-    return template.format_map({name: spell(name, value) for name, value in changes.items()})
 
 
 MORE_TIME = Advice("Allow more time with {time_limit}.")

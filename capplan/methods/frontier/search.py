@@ -128,7 +128,8 @@ class _Target:
 
     @property
     def sign(self) -> int:
-        return 1 if self.measure.more_is_better else -1
+        """Times this, more is better."""
+        return -self.measure.sign
 
     @property
     def per_rate(self) -> Floats:

@@ -121,7 +121,7 @@ class Inputs:
 
     def _measure(self, future: Network, measure: Measure) -> list[MeasureArrays]:
         """[period]. Waste that still waits counts as unserved waste does."""
-        sign, layout = -1 if measure.more_is_better else 1, future.layout
+        sign, layout = measure.sign, future.layout
         per_rate = layout.units_per_year if measure.unit else 1
         unserved, weights = sign * measure.unserved, measure.per_tonne
         worked = _once_worked(future, lambda on: weights[on](future) if on in weights else None)

@@ -9,6 +9,7 @@ from capplan.report import charts
 from capplan.report.blocks import Block, Chart, Key, Section, Table, Text, drawing
 from capplan.report.colours import INK
 from capplan.report.sections.lineup import Lineup
+from capplan.report.units import rate_unit
 from capplan.support.arrays import Floats
 from capplan.support.words import number
 
@@ -38,7 +39,7 @@ def _table(lineup: Lineup, found: Need) -> Table:
     records = found.year_records()
     keys = [key for key in columns if any(each[key] for each in records)]
     return Table(
-        f"Year by year ({lineup.case.unit(lineup.case.rate_unit)})",
+        f"Year by year ({rate_unit(lineup.case)})",
         ["Year", *(columns[key] for key in keys)],
         [[str(each["year"]), *(number(each[key]) for key in keys)] for each in records],
         "Capacity counts all the space that is left, if no rate limits its use. It leaves out"
@@ -50,7 +51,7 @@ def _table(lineup: Lineup, found: Need) -> Table:
 @drawing
 def _charts(lineup: Lineup, found: Need) -> Iterator[Chart]:
     case, operation, names = lineup.case, found.operation, lineup.layout.facilities
-    unit, x = case.unit(case.rate_unit), charts.year_axis(lineup.layout)
+    unit, x = rate_unit(case), charts.year_axis(lineup.layout)
 
     def hover(name: str, values: Floats, unit: str) -> Iterator[str]:
         return (
