@@ -88,6 +88,21 @@ def test_with_cost_curves_it_starts_at_the_reference_optimum():
     assert found.plan.cost == pytest.approx(341_459_285, rel=1e-4)
 
 
+@pytest.mark.parametrize(
+    ("of", "costs", "best"),
+    [
+        ("recycling", [365_551_191, 382_626_583, 439_428_519], 0.356388),
+        ("diversion", [365_551_191, 380_599_162, 429_645_989], 0.688001),
+    ],
+)
+def test_the_large_search_takes_a_share_though_a_tonne_adds_so_little(of, costs, best):
+    """The figures are SCIP's."""
+    found = capplan.frontier(capplan.load("riverbend"), of=of, points=3, workers=1)
+    assert found.complete
+    assert [plan.cost for plan in found.plans] == pytest.approx(costs, rel=1e-6)
+    assert found.points[-1].value == pytest.approx(best, abs=1e-6)
+
+
 def test_workers_do_not_change_it():
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         assert frontier(workers=None, executor=pool).to_dict() == frontier().to_dict()

@@ -159,7 +159,7 @@ def _add_excess(program: Program) -> Ints:
     is_flow = ~program.integer & (program.upper != 1)
     limits = np.unique(rows[is_flow[variables]])
     limits = limits[(program.row_lower < program.row_upper)[limits]]
-    price = 3 * np.abs(program.cost[is_flow]).max(initial=1.0)
+    price = 3 * (np.abs(program.cost[is_flow]).max(initial=0) or 1.0)
     excess = program.add_variables(np.full(len(limits), np.inf), cost=price)
     program.add_terms(limits, excess, np.where(np.isfinite(program.row_upper[limits]), -1.0, 1.0))
     return excess

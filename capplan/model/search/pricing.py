@@ -123,7 +123,8 @@ def _add_stand_ins(program: Program, rows: Ints, variables: Ints, factors: Float
 
     So the LP has prices wherever the whole program's has a solution.
     """
-    price, first = _DEAR * np.abs(program.cost[variables]).max(initial=1e-3), len(program.cost)
+    price = _DEAR * (np.abs(program.cost[variables]).max(initial=0) or 1e-3)
+    first = len(program.cost)
     for sign, side in ((1.0, program.row_lower), (-1.0, program.row_upper)):
         most = np.zeros(len(side))
         np.maximum.at(most, rows, sign * factors)
