@@ -11,11 +11,10 @@ from capplan.report import charts
 from capplan.report.blocks import Block, Cell, Chart, Figure, Key, Opening, Panels, Section, Table
 from capplan.report.page import fragment
 from capplan.report.sections import rivals
-from capplan.report.sections.basis import basis
 from capplan.report.sections.costs import by_kind, cost_note
 from capplan.report.sections.details import details
 from capplan.report.sections.lineup import Lineup
-from capplan.report.views import opening_of, view_of
+from capplan.report.views import opening_of, sections_of, view_of
 from capplan.support.result import Result
 from capplan.support.words import money, number, percent
 
@@ -28,7 +27,7 @@ _UNLIKE = (
 
 def report(result: Result) -> str:
     opening = opening_of(result)
-    return fragment(opening, [*view_of(result).sections(result), basis(opening)])
+    return fragment(opening, sections_of(result, opening))
 
 
 def alone(plan: Plan) -> str:
@@ -39,7 +38,7 @@ def alone(plan: Plan) -> str:
         sentences = [each for each in opening.sentences if each != proof(plan)]
         warnings = [*_cautions(Lineup([plan], ["Not proved"])), *opening.warnings]
         opening = replace(opening, sentences=sentences, warnings=warnings)
-    return fragment(opening, [*view_of(plan).sections(plan), basis(opening)])
+    return fragment(opening, sections_of(plan, opening))
 
 
 def beside(base: Plan, plan: Plan) -> str:

@@ -52,13 +52,17 @@ def growth(source: Source, case: Case) -> float:
     return mean(case.growth if source.growth is None else source.growth)
 
 
+def kg_per_tonne(case: Case) -> int:
+    """With US units, the pounds in a short ton."""
+    return 2000 if case.units == "us" else 1000
+
+
 def waste(source: Source, case: Case) -> list[float]:
     """The mean rate of a source's waste in each period."""
     if isinstance(source.generation, tuple):
         return totals([source.generation], case)
     a_year = (source.population or 0) * mean(source.per_person) * 365
-    per_tonne = 2000 if case.units == "us" else 1000
-    first = mean(source.generation) + a_year / per_tonne / UNITS_PER_YEAR[case.rate_unit]
+    first = mean(source.generation) + a_year / kg_per_tonne(case) / UNITS_PER_YEAR[case.rate_unit]
     if (factor := 1 + growth(source, case)) == 1:
         return [first] * len(case.periods)
     spans = (range(*each) for each in pairwise(period_bounds(case)))

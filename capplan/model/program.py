@@ -96,6 +96,11 @@ class Program:
         kept = (rows != NONE) & (factors != 0)
         self._terms.append((rows[kept], variables[kept], factors[kept].astype(float)))
 
+    def add_slack(self, rows: Ints, variables: Ints, factors: Floats | float = 1.0) -> None:
+        """Move the one bound that each row has outward, by `factors × variables`."""
+        outward = np.where(np.isfinite(self.row_upper[rows]), -1.0, 1.0)
+        self.add_terms(rows, variables, outward * factors)
+
     def add_sums(self, upper: Floats, among: Ints, variables: Ints) -> Ints:
         """Variables, in the shape of `upper`, that each add up the `variables` put `among` it."""
         sums, rows = self.add_variables(upper), self.add_rows(0.0, np.zeros(upper.shape))

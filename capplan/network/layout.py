@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from functools import cached_property
 from graphlib import TopologicalSorter
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from capplan.case.links import UNITS_PER_YEAR, all_routes
 from capplan.case.schema import CLOSE, OTHER, Case
@@ -18,6 +19,7 @@ from capplan.support.arrays import Flags, Floats, Ints
 EARTH_RADIUS_KM = 6371.0
 # Stands in an array of indexes where there is no such row.
 NONE = -1
+T = TypeVar("T", bound=np.generic)
 
 
 class Layout:
@@ -86,10 +88,14 @@ class Layout:
             return [self.case.periods[each] for each in self.stated]
         return {"": [self.case], "routes": self.routes}.get(table) or getattr(self.case, table)
 
+    def by_year(self, by_period: NDArray[T]) -> NDArray[T]:
+        """[..., period] as [..., year of the horizon]."""
+        return by_period[..., self.period_of_year[: self.horizon]]
+
     def period_means(self, yearly: Floats) -> Floats:
         """[..., year] as [..., period]. A figure that does not change stays exact."""
         first = yearly[..., self.starts]
-        rise = yearly - first[..., self.period_of_year[: self.horizon]]
+        rise = yearly - self.by_year(first)
         return np.asarray(first + np.add.reduceat(rise, self.starts, axis=-1) / self.years)
 
     def decision_rows(self, table: str) -> Ints:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from capplan.case.links import kg_per_tonne
 from capplan.case.schema import Case
 from capplan.case.units import WORDS
 from capplan.errors import InputError
@@ -219,9 +220,9 @@ class Network:
     def yearly_generation(self) -> Floats:
         """[source, year]: the rate of its waste."""
         layout = self.layout
-        per_tonne = 2000 if self.case.units == "us" else 1000
+        per_tonne = kg_per_tonne(self.case)
         by_people = self.population * self.per_person * (365 / per_tonne / layout.units_per_year)
-        first = self.stated_generation[..., layout.period_of_year[: layout.horizon]]
+        first = layout.by_year(self.stated_generation)
         return (first + by_people[..., None]) * self.waste_growth
 
     @cached_property

@@ -78,7 +78,7 @@ class Accounts:
     def tonnes(self) -> Floats:
         """[year of the horizon]: what is collected."""
         return np.asarray(
-            self._yearly(self.plan.collected).sum(axis=-2) * self.layout.units_per_year
+            self.layout.by_year(self.plan.collected).sum(axis=-2) * self.layout.units_per_year
         )
 
     @cached_property
@@ -89,7 +89,9 @@ class Accounts:
     @cached_property
     def per_household(self) -> Floats:
         """[year of the horizon]: NaN unless every source has households."""
-        return _ratio(self.total, self._yearly(self.plan.network.served_households).sum(axis=-2))
+        return _ratio(
+            self.total, self.layout.by_year(self.plan.network.served_households).sum(axis=-2)
+        )
 
     @cached_property
     def owed(self) -> dict[str, float]:
@@ -106,9 +108,9 @@ class Accounts:
         """[facility, year], NaN where nothing is taken in, and [source, year]."""
         plan, layout, first = self.plan, self.layout, len(self.layout.sources)
         own = np.asarray(sum(self.paid[kind] for kind in self.by_kind))[:, : layout.horizon]
-        tonnes = self._yearly(plan.route_rates) * layout.units_per_year
+        tonnes = layout.by_year(plan.route_rates) * layout.units_per_year
         intake = sum_by(layout.route_to, tonnes, len(layout.facilities))
-        in_use = self._yearly(plan.intake > 1e-9 * plan.network.waste_scale)
+        in_use = layout.by_year(plan.intake > 1e-9 * plan.network.waste_scale)
         fees = np.full(intake.shape, np.nan)
         for facility in reversed(layout.downstream):
             now, routes = in_use[facility], layout.route_to == facility
@@ -116,14 +118,16 @@ class Accounts:
             np.add.at(
                 own, layout.route_from[routes], tonnes[routes] * np.nan_to_num(fees[facility])
             )
-        collected = self._yearly(plan.collected)
+        collected = layout.by_year(plan.collected)
         shares = np.nan_to_num(_ratio(collected, collected.sum(axis=0)), nan=1 / first)
         return fees, own[:first] + shares * (own[first:] * ~in_use).sum(axis=0)
 
     @cached_property
     def charge_per_household(self) -> Floats:
         """[source, year]: NaN where it has no households."""
-        return _ratio(self.fees_and_charges[1], self._yearly(self.plan.network.served_households))
+        return _ratio(
+            self.fees_and_charges[1], self.layout.by_year(self.plan.network.served_households)
+        )
 
     def year_records(self) -> list[Record]:
         layout = self.layout
@@ -157,9 +161,6 @@ class Accounts:
             }
             for year, source in np.ndindex(charges.T.shape)
         ]
-
-    def _yearly(self, by_period: np.ndarray) -> np.ndarray:
-        return by_period[..., self.layout.period_of_year[: self.layout.horizon]]
 
 
 def _ratio(amount: Floats, count: Floats) -> Floats:

@@ -4,8 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from capplan.report.blocks import Block, Bullets, Cell, Drawing, Opening, Switch, Table, Text
 from capplan.report.console import bullets, heading, say, say_whole, table, warn
-from capplan.report.sections.basis import basis
-from capplan.report.views import opening_of, view_of
+from capplan.report.views import opening_of, sections_of
 from capplan.support.result import Result
 
 _MOST_ROWS, _MOST_COLUMNS = 12, 8
@@ -13,7 +12,6 @@ _SPARE_ROWS = 2  # so that a table of every kind of cost keeps its total
 
 
 def show(result: Result, *, details: bool = False) -> None:
-    view = view_of(result)
     opening = opening_of(result)
     _answer(opening)
     shown = [*filter(None, [opening.table]), *_printable(opening.more)]
@@ -22,7 +20,7 @@ def show(result: Result, *, details: bool = False) -> None:
     if not details:
         warn("\nAdd --details for the tables, or --out report.html for the charts too.")
         return
-    for section in (*view.sections(result), basis(opening)):
+    for section in sections_of(result, opening):
         if fresh := [block for block in _printable(section.blocks) if block not in shown]:
             heading(section.title, "bold underline")
             if section.introduction:

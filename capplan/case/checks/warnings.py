@@ -243,7 +243,7 @@ def _facilities(case: Case) -> Iterator[Finding]:
             message = "This is a treatment plant, so its waste counts as diverted."
             yield Finding("facilities", index, "kind", f"{message} Should its kind be landfill?")
         if (density := mean(row.density)) > _MOST_DENSITY:
-            small, large = ("lb/yd³", 2000) if case.units == "us" else ("kg/m³", 1000)
+            small, large = case.unit("kg/m³"), links.kg_per_tonne(case)
             message = f"{number(density)} {case.unit('t/m³')} is denser than any waste."
             remedy = f"If this is in {small}, write {density / large:g}."
             yield Finding("facilities", index, "density", f"{message} {remedy}")

@@ -24,7 +24,7 @@ def per_household(
     horizon, blocks = network.layout.horizon, []
     for block, quantiles in enumerate(draws):
         future, each = network.drawn(quantiles), []
-        covered = future.coverage[..., network.layout.period_of_year[:horizon]]
+        covered = network.layout.by_year(future.coverage)
         households = (future.households[:, None] * future.grown * covered).sum(axis=-2)
         for plan, tally in zip(plans, tallies, strict=True):
             books = Accounts(Activity.without_flows(future, plan.ordered))

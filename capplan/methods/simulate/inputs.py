@@ -184,11 +184,11 @@ def _household_growth(idle: Activity) -> Floats:
     future, layout = idle.network, idle.network.layout
     if not future.household_cost.any():
         return np.zeros(len(layout.discount))
-    period, source = layout.period_of_year[: layout.horizon], layout.decision_source
+    source = layout.decision_source
     served = np.nan_to_num(future.served_households)[..., source, :]
     at_mean = future.by_decision("programmes", future.household_cost) * served * idle.in_service
-    above = future.grown / layout.period_means(future.grown)[..., period] - 1
-    yearly = (at_mean[..., period] * above[..., source, :]).sum(axis=-2)
+    above = future.grown / layout.by_year(layout.period_means(future.grown)) - 1
+    yearly = (layout.by_year(at_mean) * above[..., source, :]).sum(axis=-2)
     return np.asarray(yearly @ np.eye(layout.horizon, len(layout.discount)))
 
 

@@ -8,7 +8,6 @@ import numpy as np
 from capplan.case.schema import Case
 from capplan.errors import TimeLimitError
 from capplan.model.formulation import formulate
-from capplan.model.infeasibility.cells import relax
 from capplan.model.optimise import no_plan_in_time, solve_model
 from capplan.model.program import NONE, Program
 from capplan.model.solver import Settings, solve_program
@@ -192,7 +191,7 @@ def _soften(program: Program, rows: Ints) -> Ints:
     """Variables for how far each of these rows is missed."""
     missed = np.full(rows.shape, NONE)
     missed[rows != NONE] = program.add_variables(np.full(np.count_nonzero(rows != NONE), np.inf))
-    relax(program, rows, missed, 1.0)
+    program.add_slack(rows, missed)
     return missed
 
 

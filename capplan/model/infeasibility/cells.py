@@ -108,9 +108,3 @@ def without(program: Program, rows: Ints) -> Program:
     program = program.copy()
     program.row_lower[rows], program.row_upper[rows] = -np.inf, np.inf
     return program
-
-
-def relax(program: Program, rows: Ints, variables: Ints, factors: Floats | float) -> None:
-    """Move the one bound that each row has outward, by `factors × variables`."""
-    outward = np.where(np.isfinite(program.row_upper[rows]), -1.0, 1.0)
-    program.add_terms(rows, variables, outward * factors)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from capplan.model.infeasibility.cells import LimitCell, relax, rows_of, without
+from capplan.model.infeasibility.cells import LimitCell, rows_of, without
 from capplan.model.infeasibility.diving import relaxed, solve_by_diving
 from capplan.model.infeasibility.elastic import NOISE, PRICE
 from capplan.model.program import NONE, Program
@@ -58,7 +58,7 @@ def _priced(program: Program, limits: Sequence[LimitCell]) -> Ints:
     for limit in limits:
         weights[limit.rows] = limit.leverage * limit.scale
     rows = rows_of(limits)
-    relax(program, rows, share, weights[rows])
+    program.add_slack(rows, share, weights[rows])
     found = relaxed(program)
     if found.row_prices is None or found.objective < 1e3 * NOISE * PRICE:
         return rows[:0]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from capplan.model.formulation import Model
-from capplan.model.infeasibility.cells import GENERATION, LimitCell, relax
+from capplan.model.infeasibility.cells import GENERATION, LimitCell
 from capplan.model.infeasibility.diving import relaxed
 from capplan.model.program import NONE
 from capplan.network.measures import TARGETED
@@ -63,7 +63,7 @@ class Elastic:
                 self._shrink(limit, used)
                 continue
             program.upper[used[limit.rows == NONE]] = 0.0
-            relax(program, limit.rows, used, limit.leverage * limit.scale)
+            program.add_slack(limit.rows, used, limit.leverage * limit.scale)
             if limit.kind.address in ("facilities.capacity", "facilities.total_capacity"):
                 self._switch_minimum_on(limit, used, lowered.get(limit.index), throughout)
 

@@ -161,5 +161,5 @@ def _add_excess(program: Program) -> Ints:
     limits = limits[(program.row_lower < program.row_upper)[limits]]
     price = 3 * (np.abs(program.cost[is_flow]).max(initial=0) or 1.0)
     excess = program.add_variables(np.full(len(limits), np.inf), cost=price)
-    program.add_terms(limits, excess, np.where(np.isfinite(program.row_upper[limits]), -1.0, 1.0))
+    program.add_slack(limits, excess)
     return excess

@@ -10,9 +10,8 @@ from typing import NamedTuple
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from capplan.report.blocks import Block, Choice, Drawing, Opening, Section, Switch
-from capplan.report.sections.basis import basis
 from capplan.report.units import mass_note
-from capplan.report.views import opening_of, view_of
+from capplan.report.views import opening_of, sections_of
 from capplan.support.advice import facts
 from capplan.support.files import MAKER
 from capplan.support.result import Result
@@ -26,9 +25,8 @@ class Views(NamedTuple):
 
 
 def page(result: Result) -> str:
-    view = view_of(result)
     opening = opening_of(result)
-    content = _content(opening, [*view.sections(result), basis(opening)])
+    content = _content(opening, sections_of(result, opening))
     template = environment().get_template("page.html")
     weights = mass_note(opening.case)
     return template.render(content, maker=MAKER, weights=weights, plotly=plotly_script())

@@ -5,6 +5,7 @@ from importlib import import_module
 from typing import Protocol, cast
 
 from capplan.report.blocks import Opening, Section
+from capplan.report.sections.basis import basis
 from capplan.support.result import Result
 
 
@@ -26,3 +27,8 @@ def opening_of(result: Result) -> Opening:
         briefing = [*opening.briefing, ("The figures", note)] if opening.briefing else []
         return replace(opening, sentences=[*opening.sentences, note], briefing=briefing)
     return opening
+
+
+def sections_of(result: Result, opening: Opening) -> list[Section]:
+    """Its view's sections, and then the assumptions and method that end every report."""
+    return [*view_of(result).sections(result), basis(opening)]
